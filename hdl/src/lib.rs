@@ -1,0 +1,35 @@
+//! A self-stabilizing TDMA MAC as synthesizable [rust-hdl](rust_hdl) modules.
+//!
+//! ```text
+//! pulse ─► slot timer ──► slot picker ──► competition ──► packet gate ─► tx_en, beacon, bytes
+//!               │              ▲               ▲               ▲
+//! carrier ─► carrier-sense latch ──────────────┘          packets from the upper layer
+//! entropy ─► random source (feeds the picker and the competition)
+//! ```
+//!
+//! [`Core`] joins them. Every register value is one that the core recovers from without a reset.
+
+mod carrier_latch;
+mod competition;
+mod mac_core;
+mod packet_gate;
+mod ports;
+mod random_source;
+mod settings;
+mod settings_check;
+mod simulation;
+mod slot_picker;
+mod slot_timer;
+mod synchronizer;
+mod uniform_draw;
+mod verilog;
+
+pub use mac_core::Core;
+pub use ports::{PhyReceive, PhyTransmit, Receive, SendPort};
+pub use settings::{Setting, Settings};
+#[doc(hidden)]
+pub use simulation::{Clocked, settle};
+#[doc(hidden)]
+pub use synchronizer::Synchronizer;
+#[doc(hidden)]
+pub use verilog::verilog;

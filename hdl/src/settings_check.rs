@@ -1,0 +1,80 @@
+use crate::settings::Settings;
+use rust_hdl::prelude::*;
+
+/// Says, one clock late, that the settings are ones the core cannot run with.
+#[derive(LogicBlock, Default)]
+pub struct SettingsCheck {
+    pub clock: Signal<In, Clock>,
+    pub cfg: Settings,
+    pub wrong: Signal<Out, Bit>,
+    too_short: Signal<Local, Bit>,
+    backwards: Signal<Local, Bit>,
+    past_the_end: Signal<Local, Bit>,
+    verdict: DFF<Bit>,
+}
+
+crate::clocked!(SettingsCheck);
+
+impl Logic for SettingsCheck {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, verdict);
+        // The least lengths are powers of two, so a mask does the work of a comparator.
+        self.too_short.next = !self.cfg.last_slot.val().any()
+            | ((self.cfg.period_clocks.val() & 0xff_fffc) == 0)
+            | ((self.cfg.data_clocks.val() & 0xff_fff0) == 0)
+            | ((self.cfg.guard_clocks.val() & 0xff_fff0) == 0);
+        self.backwards.next = (self.cfg.backoff_start.val() > self.cfg.backoff_end.val())
+            | (self.cfg.priority0_first.val() > self.cfg.priority0_last.val())
+            | (self.cfg.priority1_first.val() > self.cfg.priority1_last.val())
+            | (self.cfg.priority2_first.val() > self.cfg.priority2_last.val())
+            | (self.cfg.priority3_first.val() > self.cfg.priority3_last.val());
+        self.past_the_end.next = (self.cfg.priority0_last.val() > self.cfg.last_period.val())
+            | (self.cfg.priority1_last.val() > self.cfg.last_period.val())
+            | (self.cfg.priority2_last.val() > self.cfg.last_period.val())
+            | (self.cfg.priority3_last.val() > self.cfg.last_period.val());
+        self.verdict.d.next = self.too_short.val() | self.backwards.val() | self.past_the_end.val();
+        self.wrong.next = self.verdict.q.val();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Clocked;
+
+    fn is_wrong(change: fn(&mut Settings)) -> bool {
+        let mut check = SettingsCheck::default();
+        check.cfg.set_smallest();
+        change(&mut check.cfg);
+        check.tick();
+        check.wrong.val()
+    }
+
+    #[test]
+    fn the_smallest_settings_pass() {
+        assert!(!is_wrong(|_| ()));
+    }
+
+    #[test]
+    fn each_rule_is_enforced() {
+        let breaches: [fn(&mut Settings); 13] = [
+            |cfg| cfg.last_slot.next = 0.into(),
+            |cfg| cfg.period_clocks.next = 3.into(),
+            |cfg| cfg.data_clocks.next = 15.into(),
+            |cfg| cfg.guard_clocks.next = 15.into(),
+            |cfg| cfg.backoff_start.next = 1.into(),
+            |cfg| cfg.priority0_first.next = 2.into(),
+            |cfg| cfg.priority1_first.next = 1.into(),
+            |cfg| cfg.priority2_first.next = 1.into(),
+            |cfg| cfg.priority3_first.next = 1.into(),
+            |cfg| cfg.priority0_last.next = 2.into(),
+            |cfg| cfg.priority1_last.next = 2.into(),
+            |cfg| cfg.priority2_last.next = 2.into(),
+            |cfg| cfg.priority3_last.next = 2.into(),
+        ];
+        for (index, breach) in breaches.into_iter().enumerate() {
+            assert!(is_wrong(breach), "breach {index}");
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Turns rust-hdl's Verilog into Verilog that can live in someone else's design.
+
+use rust_hdl::prelude::*;
+
+/// The Verilog for `block`, as module `name` with submodules `name__*`.
+///
+/// rust-hdl calls the top module `top` and joins names with `$`. Here the top's ports are joined
+/// with `_`, and inner names with `__` so that they cannot clash with a port.
+pub fn verilog<B: Block>(mut block: B, name: &str) -> String {
+    block.connect_all();
+    // The checked variant refuses a top whose inputs are left for the outside to drive.
+    let source = generate_verilog_unchecked(&block);
+    let header = source.lines().find(|line| line.starts_with("module top("));
+    let ports: Vec<&str> = header.unwrap_or_default().split(['(', ',', ')']).collect();
+    let rename = |word: &str| match word.split_once('$') {
+        None if word == "top" => name.to_owned(),
+        None | Some(("", _)) => word.to_owned(),
+        Some(("top", rest)) => format!("{name}__{}", rest.replace('$', "__")),
+        Some(_) if ports.contains(&word) => word.replace('$', "_"),
+        Some(_) => word.replace('$', "__"),
+    };
+
+    let ends_word = |letter: char| !(letter.is_alphanumeric() || "_$".contains(letter));
+    let mut renamed = String::with_capacity(source.len());
+    for piece in source.split_inclusive(ends_word) {
+        let word = piece.trim_end_matches(ends_word);
+        renamed += &rename(word);
+        renamed += &piece[word.len()..];
+    }
+    renamed
+}
