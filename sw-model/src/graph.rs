@@ -1,0 +1,73 @@
+/// An undirected graph on the nodes `0..len()`, without loops or repeated edges.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Graph {
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+}
+
+impl Graph {
+    /// Loops and repeats among `edges` are dropped.
+    ///
+    /// # Panics
+    /// If an edge names a node that is not below `nodes`.
+    pub fn new(nodes: usize, edges: &[(u32, u32)]) -> Self {
+        let arcs = || edges.iter().filter(|(a, b)| a != b).flat_map(|&(a, b)| [(a, b), (b, a)]);
+        let mut ends = vec![0; nodes + 1];
+        arcs().for_each(|(from, _)| ends[from as usize + 1] += 1);
+        (0..nodes).for_each(|node| ends[node + 1] += ends[node]);
+        let mut listed = vec![0; ends[nodes]];
+        for (from, to) in arcs() {
+            listed[ends[from as usize]] = to;
+            ends[from as usize] += 1;
+        }
+
+        let mut graph = Self { starts: vec![0], neighbours: Vec::with_capacity(listed.len()) };
+        let mut start = 0;
+        for &end in &ends[..nodes] {
+            let list = &mut listed[start..end];
+            list.sort_unstable();
+            graph.neighbours.extend(list.chunk_by(|a, b| a == b).map(|repeats| repeats[0]));
+            graph.starts.push(graph.neighbours.len());
+            start = end;
+        }
+        graph
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.neighbours.len() / 2
+    }
+
+    /// In rising order.
+    pub fn neighbours(&self, node: usize) -> &[u32] {
+        &self.neighbours[self.starts[node]..self.starts[node + 1]]
+    }
+
+    pub fn has_edge(&self, a: usize, b: usize) -> bool {
+        self.neighbours(a).binary_search(&(b as u32)).is_ok()
+    }
+
+    pub fn greatest_degree(&self) -> usize {
+        self.starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn loops_and_repeats_are_dropped() {
+        let graph = Graph::new(4, &[(2, 0), (0, 2), (1, 1), (0, 1)]);
+        assert_eq!((graph.len(), graph.edge_count(), graph.greatest_degree()), (4, 2, 2));
+        assert_eq!(graph.neighbours(0), [1, 2]);
+        assert!(graph.neighbours(3).is_empty());
+    }
+}

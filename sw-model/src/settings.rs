@@ -1,0 +1,219 @@
+//! What all nodes of a network agree on.
+
+/// A range of whole numbers, both ends included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub first: u32,
+    pub last: u32,
+}
+
+impl Span {
+    pub fn new(first: u32, last: u32) -> Self {
+        Self { first, last }
+    }
+
+    /// Scales a uniform 16-bit number to the span.
+    pub(crate) fn scale(self, uniform: u16) -> u32 {
+        self.first + ((u32::from(uniform) * (self.last - self.first + 1)) >> 16)
+    }
+}
+
+/// A setting that the MAC cannot run with.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{setting} {problem}")]
+#[non_exhaustive]
+pub struct SettingsError {
+    pub setting: &'static str,
+    pub problem: String,
+}
+
+fn within(setting: &'static str, value: u32, least: u32, most: u32) -> Result<(), SettingsError> {
+    within_units(setting, value, Span::new(least, most), "")
+}
+
+fn within_units(
+    setting: &'static str,
+    value: u32,
+    allowed: Span,
+    unit: &str,
+) -> Result<(), SettingsError> {
+    let Span { first, last } = allowed;
+    if (first..=last).contains(&value) {
+        return Ok(());
+    }
+    let problem = format!("must be from {first} to {last}{unit}, not {value}");
+    Err(SettingsError { setting, problem })
+}
+
+fn span_within(setting: &'static str, span: Span, most: u32) -> Result<(), SettingsError> {
+    if span.first > span.last {
+        let problem = format!("must not run backwards, from {} to {}", span.first, span.last);
+        return Err(SettingsError { setting, problem });
+    }
+    within(setting, span.last, 0, most)
+}
+
+/// The protocol's parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Protocol {
+    /// The paper's T.
+    pub slots: u32,
+    /// The paper's n, or MaxRnd.
+    pub periods: u32,
+    /// The periods that each of the four priorities may signal in.
+    pub priority_periods: [Span; 4],
+    /// CW_start to CW_end, in unused slots. 0 to 0 is no back-off.
+    pub backoff: Span,
+}
+
+impl Protocol {
+    pub const MOST_SLOTS: u32 = 4096;
+
+    /// No back-off, and every priority uses all periods.
+    pub fn new(slots: u32, periods: u32) -> Self {
+        Self {
+            slots,
+            periods,
+            priority_periods: [Span::new(0, periods.saturating_sub(1)); 4],
+            backoff: Span::default(),
+        }
+    }
+
+    pub fn check(&self) -> Result<(), SettingsError> {
+        within("slots", self.slots, 2, Self::MOST_SLOTS)?;
+        within("periods", self.periods, 1, 16)?;
+        for span in self.priority_periods {
+            span_within("priority_periods", span, self.periods - 1)?;
+        }
+        span_within("backoff", self.backoff, 1023)
+    }
+}
+
+/// The lengths of a slot's parts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing {
+    pub period_clocks: u32,
+    pub data_clocks: u32,
+    pub guard_clocks: u32,
+    /// A carrier that lasts this long or less is a glitch.
+    pub filter_clocks: u32,
+    /// The longest packet that the data window holds.
+    pub max_bytes: u32,
+}
+
+/// Short parts, for quick simulation.
+impl Default for Timing {
+    fn default() -> Self {
+        Self {
+            period_clocks: 16,
+            data_clocks: 48,
+            guard_clocks: 16,
+            filter_clocks: 0,
+            max_bytes: 8,
+        }
+    }
+}
+
+impl Timing {
+    const MOST_CLOCKS: u32 = (1 << 24) - 1;
+    pub const MOST_BYTES: u32 = 4095;
+
+    fn check(&self) -> Result<(), SettingsError> {
+        let clocks = |setting, value, least, most| {
+            within_units(setting, value, Span::new(least, most), " clocks")
+        };
+        clocks("period", self.period_clocks, 4, Self::MOST_CLOCKS)?;
+        clocks("data", self.data_clocks, 16, Self::MOST_CLOCKS)?;
+        clocks("guard", self.guard_clocks, 16, Self::MOST_CLOCKS)?;
+        clocks("filter", self.filter_clocks, 0, 255)?;
+        within("max_bytes", self.max_bytes, 1, Self::MOST_BYTES)
+    }
+}
+
+/// A protocol and a timing that have passed their checks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub(crate) protocol: Protocol,
+    pub(crate) timing: Timing,
+}
+
+impl Settings {
+    pub fn new(protocol: Protocol, timing: Timing) -> Result<Self, SettingsError> {
+        protocol.check()?;
+        timing.check()?;
+        Ok(Self { protocol, timing })
+    }
+
+    pub fn protocol(&self) -> &Protocol {
+        &self.protocol
+    }
+
+    pub fn timing(&self) -> &Timing {
+        &self.timing
+    }
+
+    pub fn slot_clocks(&self) -> u64 {
+        u64::from(self.protocol.periods) * u64::from(self.timing.period_clocks)
+            + u64::from(self.timing.data_clocks)
+            + u64::from(self.timing.guard_clocks)
+    }
+
+    /// The part of the guard that follows the pulse.
+    pub fn lead_clocks(&self) -> u64 {
+        u64::from(self.timing.guard_clocks / 2)
+    }
+
+    /// The value for each `cfg_` port of the core that all nodes share, by name.
+    pub fn port_values(&self) -> Vec<(&'static str, u32)> {
+        let (protocol, timing) = (&self.protocol, &self.timing);
+        let ranges = &protocol.priority_periods;
+        vec![
+            ("last_slot", protocol.slots - 1),
+            ("last_period", protocol.periods - 1),
+            ("period_clocks", timing.period_clocks),
+            ("data_clocks", timing.data_clocks),
+            ("guard_clocks", timing.guard_clocks),
+            ("filter_clocks", timing.filter_clocks),
+            ("max_bytes", timing.max_bytes),
+            ("backoff_start", protocol.backoff.first),
+            ("backoff_end", protocol.backoff.last),
+            ("priority0_first", ranges[0].first),
+            ("priority0_last", ranges[0].last),
+            ("priority1_first", ranges[1].first),
+            ("priority1_last", ranges[1].last),
+            ("priority2_first", ranges[2].first),
+            ("priority2_last", ranges[2].last),
+            ("priority3_first", ranges[3].first),
+            ("priority3_last", ranges[3].last),
+        ]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_span_of_periods_is_drawn_with_a_bias_under_a_thousandth() {
+        for width in 1..=16 {
+            let mut counts = vec![0.0; width as usize];
+            for uniform in 0..=u16::MAX {
+                counts[Span::new(0, width - 1).scale(uniform) as usize] += 1.0;
+            }
+            let share = 65536.0 / f64::from(width);
+            assert!(counts.iter().all(|count: &f64| (count / share - 1.0).abs() < 0.000_25));
+        }
+    }
+
+    #[test]
+    fn errors_name_the_setting_and_its_range() {
+        let message = |protocol: Protocol| protocol.check().unwrap_err().to_string();
+        assert_eq!(message(Protocol::new(1, 2)), "slots must be from 2 to 4096, not 1");
+        assert_eq!(message(Protocol::new(2, 0)), "periods must be from 1 to 16, not 0");
+        let mut backwards = Protocol::new(2, 2);
+        backwards.backoff = Span::new(7, 3);
+        assert_eq!(message(backwards), "backoff must not run backwards, from 7 to 3");
+    }
+}

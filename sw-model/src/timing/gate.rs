@@ -1,0 +1,83 @@
+//! `MAC_fetch` and `transmit(DATA)`, byte by byte.
+
+use super::mac::{MacInputs, MacPins};
+
+/// What the MAC allows during one clock.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub opens: bool,
+    pub granted: bool,
+    pub running: bool,
+}
+
+/// Where the packet at the head of the queue is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Packet {
+    #[default]
+    None,
+    /// Shown since an earlier clock, so its length has been judged.
+    Queued {
+        fits: bool,
+    },
+    GoingOut,
+    InThePhy,
+    Dropped,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Gate(Packet);
+
+impl Gate {
+    pub(super) fn queued_priority(&self, inputs: &MacInputs) -> Option<u8> {
+        let at_first_byte = matches!(self.0, Packet::None | Packet::Queued { .. });
+        (at_first_byte && inputs.send_valid).then_some(inputs.send_priority)
+    }
+
+    pub(super) fn is_sending(&self) -> bool {
+        matches!(self.0, Packet::GoingOut | Packet::InThePhy)
+    }
+
+    /// Sets the handshake and the strobes. True if the packet moved on.
+    #[inline]
+    pub(super) fn step(
+        &mut self,
+        inputs: &MacInputs,
+        window: Window,
+        max_bytes: u32,
+        pins: &mut MacPins,
+    ) -> bool {
+        let going_out = self.0 == Packet::GoingOut;
+        pins.send_ready = (going_out && inputs.phy_tx_ready) || self.0 == Packet::Dropped;
+        pins.phy_tx_valid = going_out && inputs.send_valid;
+
+        let last_byte = inputs.send_valid && inputs.send_last;
+        (pins.sent, pins.refused, pins.aborted) = (false, false, false);
+        let next = match self.0 {
+            Packet::None | Packet::Queued { .. } if !inputs.send_valid => Packet::None,
+            Packet::Queued { fits: true } if window.opens && window.granted => Packet::GoingOut,
+            Packet::Queued { fits: false } if window.running => {
+                pins.refused = true;
+                Packet::Dropped
+            }
+            Packet::None | Packet::Queued { .. } => {
+                Packet::Queued { fits: (1..=max_bytes).contains(&inputs.send_length.into()) }
+            }
+            Packet::GoingOut => {
+                pins.aborted = !window.granted;
+                match (last_byte && inputs.phy_tx_ready, window.granted) {
+                    (true, true) => Packet::InThePhy,
+                    (true, false) => Packet::None,
+                    (false, true) => Packet::GoingOut,
+                    (false, false) => Packet::Dropped,
+                }
+            }
+            Packet::InThePhy if inputs.phy_tx_done || !window.granted => {
+                (pins.sent, pins.aborted) = (inputs.phy_tx_done, !inputs.phy_tx_done);
+                Packet::None
+            }
+            Packet::Dropped if last_byte => Packet::None,
+            waiting => waiting,
+        };
+        std::mem::replace(&mut self.0, next) != next
+    }
+}

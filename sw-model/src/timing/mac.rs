@@ -1,0 +1,165 @@
+//! Calls the node's handlers at the clocks where the hardware acts.
+
+use super::NEVER;
+use super::carrier::Carrier;
+use super::gate::{Gate, Window};
+use super::timer::{Boundary, Moment};
+use crate::node::Node;
+use crate::settings::Settings;
+
+/// Outputs that always equal an input. The last five are the paper's
+/// `Upon receive(DATA, m) do MAC_deliver(m)`.
+pub const WIRES: [(&str, &str); 8] = [
+    ("phy_tx_data", "send_data"),
+    ("phy_tx_last", "send_last"),
+    ("phy_tx_length", "send_length"),
+    ("recv_valid", "phy_rx_valid"),
+    ("recv_data", "phy_rx_data"),
+    ("recv_last", "phy_rx_last"),
+    ("recv_ok", "phy_rx_ok"),
+    ("phy_rx_ready", "recv_ready"),
+];
+
+/// The inputs that the node acts on, under their names in Verilog.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MacInputs {
+    pub enable: bool,
+    pub carrier: bool,
+    /// Read only at the start of a slot and of a guard, so a change needs no step.
+    pub entropy: u32,
+    pub cfg_idle_priority: u8,
+    pub send_valid: bool,
+    pub send_last: bool,
+    pub send_length: u16,
+    pub send_priority: u8,
+    pub phy_tx_ready: bool,
+    pub phy_tx_done: bool,
+}
+
+/// The result of a step. The two handshake pins show at once, the rest from the next clock on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MacPins {
+    pub send_ready: bool,
+    pub phy_tx_valid: bool,
+    pub tx_en: bool,
+    pub beacon: bool,
+    pub holding: bool,
+    pub held_slot: u16,
+    pub busy: bool,
+    pub heard: bool,
+    pub won: bool,
+    pub lost: bool,
+    pub sent: bool,
+    pub refused: bool,
+    pub aborted: bool,
+}
+
+/// Predicts one node's pins. It needs a [`step`](Self::step) when an input changes, when it is
+/// in the moment's audience, and at [`next_event`](Self::next_event). In between, the pins hold.
+#[derive(Clone, Debug)]
+pub struct Mac {
+    node: Node,
+    carrier: Carrier,
+    gate: Gate,
+    pins: MacPins,
+    running: bool,
+    granted: bool,
+    next_event: u64,
+}
+
+impl Mac {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            node: Node::new(&settings.protocol),
+            carrier: Carrier::default(),
+            gate: Gate::default(),
+            pins: MacPins::default(),
+            running: false,
+            granted: false,
+            next_event: NEVER,
+        }
+    }
+
+    #[inline]
+    pub fn next_event(&self) -> Option<u64> {
+        (self.next_event != NEVER).then_some(self.next_event)
+    }
+
+    /// It is competing for this slot, or has won it.
+    #[inline]
+    pub fn is_contending(&self) -> bool {
+        self.node.is_signaling() || self.granted
+    }
+
+    #[inline]
+    pub fn step(&mut self, moment: &Moment, inputs: &MacInputs, settings: &Settings) -> MacPins {
+        let cut = moment.boundary == Some(Boundary::Cut);
+        let stopped = !self.running || cut;
+        self.cross_boundary(moment, inputs, settings);
+        if stopped {
+            self.node.restart();
+        }
+        if moment.picking {
+            self.node.pick();
+        }
+        // Before the competition, since a loss reaches the status one clock after its strobe.
+        self.pins.holding = self.node.slot().is_some();
+        self.pins.held_slot = self.node.slot().unwrap_or(0);
+        self.pins.busy = self.node.is_busy();
+
+        self.carrier.follow(moment.clock, inputs.carrier, settings.timing.filter_clocks);
+        self.compete(moment, stopped || moment.closing);
+        let window = Window {
+            opens: moment.boundary == Some(Boundary::Data),
+            granted: self.granted,
+            running: !stopped,
+        };
+        let gate_moved = self.gate.step(inputs, window, settings.timing.max_bytes, &mut self.pins);
+        self.pins.tx_en = self.pins.beacon || self.gate.is_sending();
+
+        let was_running = std::mem::replace(&mut self.running, inputs.enable && moment.aligned);
+        let strobed = self.pins.won || self.pins.lost || gate_moved;
+        self.next_event = if strobed || cut || self.running != was_running {
+            moment.clock + 1
+        } else if self.pins.heard || moment.pins.guard {
+            NEVER
+        } else {
+            self.carrier.next_sensed(moment.clock)
+        };
+        self.pins
+    }
+
+    #[inline]
+    fn cross_boundary(&mut self, moment: &Moment, inputs: &MacInputs, settings: &Settings) {
+        let t = moment.pins.slot;
+        match moment.boundary {
+            Some(Boundary::Period(0)) => {
+                let queued = self.gate.queued_priority(inputs);
+                let priority = queued.unwrap_or(inputs.cfg_idle_priority) & 3;
+                self.node.timeslot(t, &settings.protocol, priority, inputs.entropy);
+                self.pins.heard = false;
+            }
+            Some(Boundary::Guard) => self.node.end_of_slot(t, inputs.entropy),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn compete(&mut self, moment: &Moment, halted: bool) {
+        if halted {
+            self.node.quit_competition();
+            self.granted = false;
+        }
+        let sensed = moment.listening && self.carrier.is_sensed(moment.clock);
+        self.pins.heard |= sensed;
+        self.pins.lost = sensed && self.node.carrier_sense(moment.pins.slot);
+        self.pins.won = match moment.boundary {
+            Some(Boundary::Period(k)) => self.node.signaling_period(k),
+            _ => false,
+        };
+        if halted || moment.boundary.is_some() {
+            self.pins.beacon = self.pins.won;
+        }
+        self.granted |= self.pins.won;
+    }
+}

@@ -1,0 +1,14 @@
+//! The timing layer: at which clock each of the node's events happens, and what the pins show.
+//!
+//! A [`Timer`] says where the boundaries fall. Nodes with the same clock and pulse can share one.
+//! A [`Mac`] is one node, and needs a step only when something happens to it.
+
+mod carrier;
+mod gate;
+mod mac;
+mod timer;
+
+pub use mac::{Mac, MacInputs, MacPins, WIRES};
+pub use timer::{Audience, Moment, Timer, TimerPins};
+
+const NEVER: u64 = u64::MAX;

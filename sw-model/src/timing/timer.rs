@@ -1,0 +1,180 @@
+//! Where the boundaries of slots and periods fall.
+
+use super::NEVER;
+use crate::settings::Settings;
+use std::collections::VecDeque;
+
+/// From a clock of reset to the middle of the guard.
+const RESET_CLOCKS: u64 = 2;
+/// From the start of the frame's last guard to the pick.
+const PICK_CLOCKS: u64 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Boundary {
+    /// Period 0 is also the start of the slot.
+    Period(u32),
+    Data,
+    Guard,
+    /// A realignment outside the frame's last guard.
+    Cut,
+}
+
+/// The outputs that depend on time alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TimerPins {
+    pub slot: u16,
+    pub slot_start: bool,
+    pub period_start: bool,
+    pub guard: bool,
+    pub pulse_seen: bool,
+}
+
+/// The nodes that must be stepped at a moment even if their inputs have not changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Audience {
+    #[default]
+    Nobody,
+    /// Those whose [`is_contending`](super::Mac::is_contending) is true.
+    Contenders,
+    Everyone,
+}
+
+/// One clock, as the timer sees it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment {
+    pub clock: u64,
+    pub pins: TimerPins,
+    pub audience: Audience,
+    pub(super) boundary: Option<Boundary>,
+    /// The next clock is in a guard that begins then.
+    pub(super) closing: bool,
+    /// The clock before was outside the guard, so a carrier sensed now counts.
+    pub(super) listening: bool,
+    pub(super) picking: bool,
+    /// The timer is in step with the pulse, so the node may run.
+    pub(super) aligned: bool,
+}
+
+/// Predicts the slot timer. Its first step must have `reset` high.
+#[derive(Clone, Debug)]
+pub struct Timer {
+    last: Moment,
+    clock: u64,
+    next: Boundary,
+    next_at: u64,
+    next_slot: u16,
+    pick_at: u64,
+    pulse: bool,
+    in_reset: bool,
+    /// The clocks at which pulses and resets on their way in will put the node in mid-guard.
+    pulses: VecDeque<u64>,
+    resets: VecDeque<u64>,
+}
+
+impl Default for Timer {
+    fn default() -> Self {
+        let pins = TimerPins { guard: true, ..TimerPins::default() };
+        Self {
+            last: Moment { pins, ..Moment::default() },
+            clock: 0,
+            next: Boundary::Period(0),
+            next_at: NEVER,
+            next_slot: 0,
+            pick_at: NEVER,
+            pulse: false,
+            in_reset: false,
+            pulses: VecDeque::new(),
+            resets: VecDeque::new(),
+        }
+    }
+}
+
+impl Timer {
+    /// From the pulse's rising edge to the middle of the frame's last guard.
+    pub const PULSE_CLOCKS: u64 = 4;
+
+    /// The clock of the last step.
+    pub fn moment(&self) -> &Moment {
+        &self.last
+    }
+
+    /// Moves on by one clock, during which the two inputs are as given.
+    pub fn step(&mut self, pulse: bool, reset: bool, settings: &Settings) -> &Moment {
+        let (now, before) = (self.clock, self.last);
+        self.clock += 1;
+        let mut pins = before.pins;
+        let boundary = if self.take_alignment(now) {
+            self.realign(now, &mut pins, settings)
+        } else {
+            (now == self.next_at).then(|| self.cross(now, &mut pins, settings))
+        };
+        pins.slot_start = boundary == Some(Boundary::Period(0));
+        pins.period_start = matches!(boundary, Some(Boundary::Period(_)));
+
+        // The status shows a pulse one clock ahead of the move.
+        let due = |queue: &VecDeque<u64>| queue.front() == Some(&(now + 1));
+        pins.pulse_seen = (pins.pulse_seen || due(&self.pulses)) && !self.in_reset;
+        let data_ends = self.next == Boundary::Guard && self.next_at == now + 1;
+        let closing = data_ends || due(&self.pulses) || due(&self.resets);
+        self.note_inputs(now, pulse, reset);
+
+        let (picking, aligned) = (now == self.pick_at, pins.pulse_seen);
+        let audience = match boundary {
+            Some(Boundary::Period(0) | Boundary::Guard | Boundary::Cut) => Audience::Everyone,
+            _ if picking || aligned != before.aligned => Audience::Everyone,
+            _ if closing || boundary.is_some() => Audience::Contenders,
+            _ => Audience::Nobody,
+        };
+        let listening = !before.pins.guard;
+        self.last =
+            Moment { clock: now, pins, audience, boundary, closing, listening, picking, aligned };
+        &self.last
+    }
+
+    fn take_alignment(&mut self, now: u64) -> bool {
+        let by_pulse = self.pulses.pop_front_if(|at| *at == now).is_some();
+        let by_reset = self.resets.pop_front_if(|at| *at == now).is_some();
+        by_pulse || by_reset
+    }
+
+    fn note_inputs(&mut self, now: u64, pulse: bool, reset: bool) {
+        if pulse && !self.pulse {
+            self.pulses.push_back(now + Self::PULSE_CLOCKS);
+        }
+        if reset {
+            self.resets.push_back(now + RESET_CLOCKS);
+        }
+        (self.pulse, self.in_reset) = (pulse, reset);
+    }
+
+    fn realign(&mut self, now: u64, pins: &mut TimerPins, settings: &Settings) -> Option<Boundary> {
+        let on_time = pins.guard && self.next_slot == 0;
+        (self.next, self.next_at) = (Boundary::Period(0), now + settings.lead_clocks());
+        (self.next_slot, pins.guard) = (0, true);
+        (!on_time).then_some(Boundary::Cut)
+    }
+
+    fn cross(&mut self, now: u64, pins: &mut TimerPins, settings: &Settings) -> Boundary {
+        let (protocol, timing) = (&settings.protocol, &settings.timing);
+        let boundary = self.next;
+        let (next, clocks) = match boundary {
+            Boundary::Period(k) if k + 1 < protocol.periods => {
+                (Boundary::Period(k + 1), timing.period_clocks)
+            }
+            Boundary::Period(_) => (Boundary::Data, timing.period_clocks),
+            Boundary::Data => (Boundary::Guard, timing.data_clocks),
+            Boundary::Guard | Boundary::Cut => (Boundary::Period(0), timing.guard_clocks),
+        };
+        (self.next, self.next_at) = (next, now + u64::from(clocks));
+        if boundary == Boundary::Period(0) {
+            (pins.slot, pins.guard) = (self.next_slot, false);
+        } else if boundary == Boundary::Guard {
+            self.next_slot = ((u32::from(pins.slot) + 1) % protocol.slots) as u16;
+            pins.guard = true;
+            if self.next_slot == 0 {
+                self.pick_at = now + PICK_CLOCKS;
+            }
+        }
+        boundary
+    }
+}
