@@ -1,0 +1,10 @@
+//! Finds and runs outside programs, and writes files whole. Internal to `sstdma`.
+#![doc(hidden)]
+
+mod run;
+mod tool;
+mod whole_file;
+
+pub use run::{Program, ToolError};
+pub use tool::{Tool, cache_dir};
+pub use whole_file::{OutputError, WholeFile, scratch_dir, write_whole};

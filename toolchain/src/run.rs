@@ -1,0 +1,63 @@
+//! Runs a program, and turns its failure into one line.
+
+use crate::tool::Tool;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ToolError {
+    #[error("{} is not installed, and {} needs it. To get it: {}", .0.name(), .0.needed_for, .0.how_to_get)]
+    Missing(Tool),
+    #[error("{variable} names {}, which is not a program", value.display())]
+    BadVariable { variable: String, value: PathBuf },
+    #[error("{program} failed: {cause}")]
+    Failed { program: &'static str, cause: String },
+}
+
+/// A tool that has been found.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) tool: Tool,
+    pub(crate) path: PathBuf,
+}
+
+impl Program {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A command that runs in `folder` with no input.
+    pub fn command(&self, folder: &Path) -> Command {
+        let mut command = Command::new(&self.path);
+        command.current_dir(folder).stdin(Stdio::null());
+        command
+    }
+
+    pub fn failure(&self, cause: impl ToString) -> ToolError {
+        ToolError::Failed { program: self.tool.name(), cause: cause.to_string() }
+    }
+
+    /// Runs it in `folder`, and gives all that it printed.
+    pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<String, ToolError> {
+        let output = self.command(folder).args(arguments).output().map_err(|e| self.failure(e))?;
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        if output.status.success() {
+            return Ok(text);
+        }
+        Err(self.failure(telling_line(&text).map_or(output.status.to_string(), str::to_owned)))
+    }
+
+    /// The first line of its version text, or nothing if it has no way to print one.
+    pub fn version(&self) -> Result<String, ToolError> {
+        let Some(flag) = self.tool.version_flag else { return Ok(String::new()) };
+        let text = self.run(&std::env::temp_dir(), &[flag])?;
+        Ok(text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("").to_owned())
+    }
+}
+
+/// The first line that reports an error, or else the last one.
+fn telling_line(text: &str) -> Option<&str> {
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    lines.clone().find(|line| line.to_lowercase().contains("error")).or(lines.next_back())
+}
