@@ -3,13 +3,43 @@
 use rust_hdl::prelude::*;
 
 /// The Verilog for `block`, as module `name` with submodules `name__*`.
-///
-/// rust-hdl calls the top module `top` and joins names with `$`. Here the top's ports are joined
-/// with `_`, and inner names with `__` so that they cannot clash with a port.
 pub fn verilog<B: Block>(mut block: B, name: &str) -> String {
     block.connect_all();
     // The checked variant refuses a top whose inputs are left for the outside to drive.
     let source = generate_verilog_unchecked(&block);
+    let modules: String = source.split_inclusive("endmodule").map(wire_clocks).collect();
+    rename(&modules, name)
+}
+
+/// rust-hdl passes clocks down inside the combinational block, which then runs on every edge.
+/// As wires they simulate several times faster, and cannot race with the data.
+fn wire_clocks(module: &str) -> String {
+    let clock_assignment = |line: &str| {
+        let (target, source) = line.trim().split_once(" = ")?;
+        (target.ends_with("$clock") && !target.contains(' '))
+            .then(|| (target.to_owned(), source.to_owned()))
+    };
+    let clocks: Vec<_> = module.lines().filter_map(clock_assignment).collect();
+    let mut text = String::new();
+    for line in module.split_inclusive('\n').filter(|line| clock_assignment(line).is_none()) {
+        let declared = line.trim().strip_prefix("reg").map(|rest| rest.trim_matches([' ', ';']));
+        if line.trim() == "// Update code" {
+            text.extend(
+                clocks.iter().map(|(target, source)| format!("    assign {target} = {source}\n")),
+            );
+        }
+        if clocks.iter().any(|(target, _)| declared == Some(target)) {
+            text += &line.replacen("reg", "wire", 1);
+        } else {
+            text += line;
+        }
+    }
+    text
+}
+
+/// rust-hdl calls the top module `top` and joins names with `$`. Here the top's ports are joined
+/// with `_`, and inner names with `__` so that they cannot clash with a port.
+fn rename(source: &str, name: &str) -> String {
     let header = source.lines().find(|line| line.starts_with("module top("));
     let ports: Vec<&str> = header.unwrap_or_default().split(['(', ',', ')']).collect();
     let rename = |word: &str| match word.split_once('$') {

@@ -33,6 +33,18 @@ impl Graph {
         graph
     }
 
+    /// The same nodes, with only the edges that pass the test.
+    pub fn keeping(&self, test: impl Fn(usize, usize) -> bool) -> Self {
+        let edges: Vec<_> = self.edges().filter(|&(a, b)| test(a as usize, b as usize)).collect();
+        Self::new(self.len(), &edges)
+    }
+
+    /// Each edge once, its lower node first.
+    pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> {
+        let from = |a: u32| self.neighbours(a as usize).iter().map(move |&b| (a, b));
+        (0..self.len() as u32).flat_map(from).filter(|(a, b)| a < b)
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -47,10 +47,12 @@ impl WholeFile {
         Ok(Self { target, file: BufWriter::new(file), draft: Some(draft) })
     }
 
-    pub fn finish(mut self) -> Result<(), OutputError> {
+    pub fn finish(&mut self) -> Result<(), OutputError> {
         let failed = OutputError::at(&self.target);
         self.file.flush().map_err(&failed)?;
-        self.draft.map_or(Ok(()), |draft| draft.persist(&self.target).map_err(|e| failed(e.error)))
+        self.draft
+            .take()
+            .map_or(Ok(()), |draft| draft.persist(&self.target).map_err(|e| failed(e.error)))
     }
 }
 

@@ -59,13 +59,11 @@ pub struct Moment {
 #[derive(Clone, Debug)]
 pub struct Timer {
     last: Moment,
-    clock: u64,
     next: Boundary,
     next_at: u64,
     next_slot: u16,
     pick_at: u64,
     pulse: bool,
-    in_reset: bool,
     /// The clocks at which pulses and resets on their way in will put the node in mid-guard.
     pulses: VecDeque<u64>,
     resets: VecDeque<u64>,
@@ -76,13 +74,11 @@ impl Default for Timer {
         let pins = TimerPins { guard: true, ..TimerPins::default() };
         Self {
             last: Moment { pins, ..Moment::default() },
-            clock: 0,
             next: Boundary::Period(0),
             next_at: NEVER,
             next_slot: 0,
             pick_at: NEVER,
             pulse: false,
-            in_reset: false,
             pulses: VecDeque::new(),
             resets: VecDeque::new(),
         }
@@ -93,15 +89,15 @@ impl Timer {
     /// From the pulse's rising edge to the middle of the frame's last guard.
     pub const PULSE_CLOCKS: u64 = 4;
 
-    /// The clock of the last step.
+    /// The clock that is in progress.
     pub fn moment(&self) -> &Moment {
         &self.last
     }
 
-    /// Moves on by one clock, during which the two inputs are as given.
+    /// Ends a clock during which the two inputs were as given, and begins the next.
     pub fn step(&mut self, pulse: bool, reset: bool, settings: &Settings) -> &Moment {
-        let (now, before) = (self.clock, self.last);
-        self.clock += 1;
+        let (now, before) = (self.last.clock + 1, self.last);
+        self.note_inputs(before.clock, pulse, reset);
         let mut pins = before.pins;
         let boundary = if self.take_alignment(now) {
             self.realign(now, &mut pins, settings)
@@ -113,10 +109,9 @@ impl Timer {
 
         // The status shows a pulse one clock ahead of the move.
         let due = |queue: &VecDeque<u64>| queue.front() == Some(&(now + 1));
-        pins.pulse_seen = (pins.pulse_seen || due(&self.pulses)) && !self.in_reset;
+        pins.pulse_seen = (pins.pulse_seen || due(&self.pulses)) && !reset;
         let data_ends = self.next == Boundary::Guard && self.next_at == now + 1;
         let closing = data_ends || due(&self.pulses) || due(&self.resets);
-        self.note_inputs(now, pulse, reset);
 
         let (picking, aligned) = (now == self.pick_at, pins.pulse_seen);
         let audience = match boundary {
@@ -144,7 +139,7 @@ impl Timer {
         if reset {
             self.resets.push_back(now + RESET_CLOCKS);
         }
-        (self.pulse, self.in_reset) = (pulse, reset);
+        self.pulse = pulse;
     }
 
     fn realign(&mut self, now: u64, pins: &mut TimerPins, settings: &Settings) -> Option<Boundary> {

@@ -1,0 +1,161 @@
+//! The lock-step checker: every output of every node against the model, on every clock.
+
+use super::clocks::Clocks;
+use super::drive::Drive;
+use crate::pins::ports::{OUTPUT_BITS, Port, input, output};
+use crate::pins::{Group, NodeSet, Planes, Row, nodes_in};
+use sstdma_model::Settings;
+use sstdma_model::timing::{Audience, Mac, MacPins, Timer, TimerPins, WIRES};
+
+/// The outputs that follow an input within the same clock.
+const HANDSHAKES: u32 = 1 << output::send_ready.offset | 1 << output::phy_tx_valid.offset;
+/// The ports from here on are wires.
+const FIRST_WIRE: usize = output::phy_tx_data.offset;
+
+pub(super) struct Checker<'a> {
+    settings: &'a Settings,
+    /// One for each cohort.
+    timers: Vec<Timer>,
+    macs: Vec<Mac>,
+    /// Each node's latest pins, packed.
+    latest: Vec<u32>,
+    expected: Planes,
+    /// Changes to `expected` that show after the clock edge.
+    after_edge: Vec<(usize, u32)>,
+    /// For each bit of a wire, the input bit that drives it.
+    wire_sources: Vec<usize>,
+    with_deadline: NodeSet,
+    contending: NodeSet,
+    pub in_lock_step: NodeSet,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(settings: &'a Settings, clocks: &Clocks) -> Self {
+        let nodes = clocks.cohort_of.len();
+        let mut expected = Planes::new(OUTPUT_BITS, nodes);
+        let timer = Timer::default();
+        for cohort in &clocks.cohorts {
+            show_timer(&mut expected, &cohort.members, TimerPins::default(), timer.moment().pins);
+        }
+        let wires = output::ALL.iter().filter_map(|&port| wire_source(port));
+        Self {
+            settings,
+            timers: vec![timer; clocks.cohorts.len()],
+            macs: vec![Mac::new(settings); nodes],
+            latest: vec![0; nodes],
+            expected,
+            after_edge: Vec::new(),
+            wire_sources: wires.flat_map(Port::bits).collect(),
+            with_deadline: NodeSet::empty(nodes),
+            contending: NodeSet::empty(nodes),
+            in_lock_step: NodeSet::full(nodes),
+        }
+    }
+
+    /// Steps the nodes that something happens to in this tick.
+    pub fn predict(&mut self, clocks: &Clocks, drive: &mut Drive) {
+        for (cohort, timer) in clocks.cohorts.iter().zip(&self.timers) {
+            let moment = timer.moment();
+            for &(word, members) in &cohort.members.words {
+                let called = match moment.audience {
+                    Audience::Nobody => 0,
+                    Audience::Contenders => self.contending.words[word],
+                    Audience::Everyone => !0,
+                };
+                let mut due = members & (called | drive.changed.words[word]);
+                drive.changed.words[word] &= !members;
+                for node in nodes_in(word, members & !due & self.with_deadline.words[word]) {
+                    due |= u64::from(self.macs[node].next_event() == Some(moment.clock))
+                        << (node % 64);
+                }
+                for node in nodes_in(word, due) {
+                    let mac = &mut self.macs[node];
+                    let pins = pack(mac.step(moment, &drive.nodes[node], self.settings));
+                    self.with_deadline.put(node, mac.next_event().is_some());
+                    self.contending.put(node, mac.is_contending());
+                    let changed = pins ^ std::mem::replace(&mut self.latest[node], pins);
+                    self.expected.flip(node, (changed & HANDSHAKES).into());
+                    if changed & !HANDSHAKES != 0 {
+                        self.after_edge.push((node, changed & !HANDSHAKES));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The nodes and ports where the hardware differs from the model.
+    pub fn compare(
+        &self,
+        inputs: &Planes,
+        outputs: &Planes,
+        clocked: &NodeSet,
+    ) -> Vec<(usize, Port)> {
+        let mut mismatches = Vec::new();
+        for block in 0..outputs.block_count() {
+            let (predicted, wires) = outputs.block(block).split_at(FIRST_WIRE);
+            let mut differs = Row::default();
+            for (&actual, &expected) in predicted.iter().zip(self.expected.block(block)) {
+                differs = differs | (actual ^ expected);
+            }
+            let driven = inputs.block(block);
+            for (&actual, &source) in wires.iter().zip(&self.wire_sources) {
+                differs = differs | (actual ^ driven[source]);
+            }
+            for node in (differs & clocked.row(block) & self.in_lock_step.row(block)).nodes(block) {
+                let wrong =
+                    |&&port: &&Port| outputs.get(port, node) != self.expects(inputs, port, node);
+                mismatches.extend(output::ALL.iter().filter(wrong).map(|&port| (node, port)));
+            }
+        }
+        mismatches
+    }
+
+    pub fn expects(&self, inputs: &Planes, port: Port, node: usize) -> u32 {
+        if port.offset < FIRST_WIRE {
+            return self.expected.get(port, node);
+        }
+        let sources = &self.wire_sources[port.offset - FIRST_WIRE..];
+        inputs.get(Port { offset: sources[0], ..port }, node)
+    }
+
+    /// The clock that a node is in, counted by its own edges.
+    pub fn clock_of(&self, clocks: &Clocks, node: usize) -> u64 {
+        self.timers[clocks.cohort_of[node] as usize].moment().clock
+    }
+
+    pub fn clock_edge(&mut self, clocks: &Clocks) {
+        for (node, flips) in self.after_edge.drain(..) {
+            self.expected.flip(node, flips.into());
+        }
+        for (cohort, timer) in clocks.cohorts.iter().zip(&mut self.timers) {
+            let before = timer.moment().pins;
+            let after = timer.step(cohort.pulse, cohort.reset, self.settings).pins;
+            show_timer(&mut self.expected, &cohort.members, before, after);
+        }
+    }
+}
+
+fn wire_source(port: Port) -> Option<Port> {
+    let (_, source) = WIRES.iter().find(|(wire, _)| *wire == port.name)?;
+    input::ALL.iter().copied().find(|port| port.name == *source)
+}
+
+fn show_timer(expected: &mut Planes, members: &Group, before: TimerPins, after: TimerPins) {
+    macro_rules! show {
+        ($($port:ident),+) => {$(
+            if before.$port != after.$port {
+                members.words.iter().for_each(|&word| expected.fill(output::$port, word, after.$port));
+            }
+        )+};
+    }
+    show!(slot, slot_start, period_start, guard, pulse_seen);
+}
+
+#[inline]
+fn pack(pins: MacPins) -> u32 {
+    macro_rules! pack {
+        ($($port:ident),+) => { 0 $(| u32::from(pins.$port) << output::$port.offset)+ };
+    }
+    pack!(send_ready, phy_tx_valid, tx_en, beacon, holding, held_slot, busy, heard)
+        | pack!(won, lost, sent, refused, aborted)
+}

@@ -1,0 +1,181 @@
+//! Everything around the hardware: it drives the inputs, and judges the outputs.
+//!
+//! Work on every tick is done on bit masks, 512 nodes at a time. A single node is touched only
+//! when something happens to it.
+
+mod agenda;
+mod calendar;
+mod checker;
+mod clocks;
+mod convergence;
+mod delivery;
+mod drive;
+mod medium;
+mod monitor;
+mod observe;
+mod phys;
+mod sources;
+#[cfg(test)]
+mod tests;
+
+use crate::engine::Hardware;
+use crate::outcome::{Failure, FailureKind, Mismatch, Packets};
+use crate::pins::ports::{OUTPUT_BITS, Port, output};
+use crate::pins::{Planes, Row};
+use crate::scenario::Plan;
+use calendar::Calendar;
+use checker::Checker;
+use clocks::Clocks;
+use convergence::Convergence;
+use delivery::Deliveries;
+use drive::Drive;
+use medium::Medium;
+use monitor::{Breach, Monitor};
+use phys::Phys;
+use sources::Sources;
+use sstdma_toolchain::ToolError;
+
+pub(crate) struct Bench<'a> {
+    plan: &'a Plan,
+    pub tick: u64,
+    calendar: Calendar,
+    clocks: Clocks,
+    drive: Drive,
+    outputs: Planes,
+    /// For each block, who was sending a beacon and who a packet on the tick before.
+    on_air: Vec<[Row; 2]>,
+    checker: Checker<'a>,
+    medium: Medium,
+    sources: Sources<'a>,
+    phys: Phys<'a>,
+    deliveries: Deliveries,
+    monitor: Monitor,
+    pub convergence: Convergence,
+    pub packets: Packets,
+    pub node_cycles: u64,
+    /// Those of the first clock that has any.
+    pub mismatches: Vec<Mismatch>,
+    /// The first breach of a rule.
+    pub failure: Option<Failure>,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let nodes = plan.names().len();
+        let (clocks, calendar, mut drive) =
+            (Clocks::new(plan), Calendar::new(plan), Drive::new(nodes));
+        let outputs = Planes::new(OUTPUT_BITS, nodes);
+        calendar.present.iter().enumerate().for_each(|(node, &there)| drive.enable(node, there));
+        Self {
+            plan,
+            tick: 0,
+            on_air: vec![Default::default(); outputs.block_count()],
+            checker: Checker::new(&plan.settings, &clocks),
+            medium: Medium::new(plan.delays, calendar.links(plan)),
+            sources: Sources::new(plan, &mut drive),
+            phys: Phys::new(plan),
+            deliveries: Deliveries::new(nodes),
+            monitor: Monitor::new(clocks.grid, nodes),
+            convergence: Convergence::new(nodes),
+            packets: Packets::default(),
+            node_cycles: 0,
+            mismatches: Vec::new(),
+            failure: None,
+            calendar,
+            clocks,
+            drive,
+            outputs,
+        }
+    }
+
+    /// The first half of a tick. After it, every pin shows its value for the tick.
+    pub fn settle(&mut self, hardware: &mut dyn Hardware) -> Result<(), ToolError> {
+        self.follow_calendar();
+        self.clocks.drive(self.tick, &mut self.drive.planes);
+        self.sources.advance(self.tick, &mut self.drive);
+        self.phys.advance(self.tick, &mut self.drive);
+        for arrival in self.medium.advance(self.tick, &mut self.drive, &mut self.packets) {
+            self.deliveries.start(arrival, &mut self.drive.planes, &mut self.packets);
+        }
+        self.deliveries.drive(self.tick, &mut self.drive.planes);
+
+        hardware.tick(&self.drive.planes, &self.clocks.clocked, &mut self.outputs)?;
+        self.checker.predict(&self.clocks, &mut self.drive);
+        self.node_cycles += self.plan.names().len() as u64;
+        if self.mismatches.is_empty() {
+            let found =
+                self.checker.compare(&self.drive.planes, &self.outputs, &self.clocks.clocked);
+            self.mismatches =
+                found.into_iter().map(|(node, port)| self.mismatch(node, port)).collect();
+        }
+        Ok(())
+    }
+
+    /// The second half: the world reacts to the outputs, and the model takes the clock edge.
+    pub fn react(&mut self) {
+        self.observe();
+        self.checker.clock_edge(&self.clocks);
+        self.tick += 1;
+    }
+
+    /// Whole frames that have gone by.
+    pub fn frames(&self) -> u64 {
+        self.calendar.frames_ended
+    }
+
+    /// No packet that has been sent is still on its way to an upper layer.
+    pub fn is_quiet(&self) -> bool {
+        self.deliveries.is_idle() && self.medium.packets_in_flight == 0
+    }
+
+    pub fn present(&self) -> &[bool] {
+        &self.calendar.present
+    }
+
+    pub fn input(&self, port: Port, node: usize) -> u32 {
+        self.drive.planes.get(port, node)
+    }
+
+    pub fn hardware(&self, port: Port, node: usize) -> u32 {
+        self.outputs.get(port, node)
+    }
+
+    pub fn model(&self, port: Port, node: usize) -> u32 {
+        self.checker.expects(&self.drive.planes, port, node)
+    }
+
+    pub fn differs(&self, node: usize) -> bool {
+        let differs = |&port: &Port| self.hardware(port, node) != self.model(port, node);
+        self.is_clocked(node) && output::ALL.iter().any(differs)
+    }
+
+    pub fn is_clocked(&self, node: usize) -> bool {
+        self.clocks.clocked.has(node)
+    }
+
+    pub fn frame_and_slot(&self) -> (u64, u16) {
+        self.clocks.grid.frame_and_slot(self.tick)
+    }
+
+    fn mismatch(&self, node: usize, port: Port) -> Mismatch {
+        let (frame, slot) = self.frame_and_slot();
+        Mismatch {
+            node: self.plan.names()[node].clone(),
+            clock: self.checker.clock_of(&self.clocks, node),
+            frame,
+            slot,
+            signal: port.name,
+            hardware: self.hardware(port, node),
+            model: self.model(port, node),
+        }
+    }
+
+    fn record(&mut self, verdict: Result<(), Breach>) {
+        if let (Err(Breach { node, rule }), None) = (verdict, &self.failure) {
+            let (name, (frame, slot)) = (&self.plan.names()[node], self.frame_and_slot());
+            let clock = self.checker.clock_of(&self.clocks, node);
+            let message = format!("node {name} {rule} (clock {clock}, frame {frame}, slot {slot})");
+            self.failure = Some(Failure { kind: FailureKind::Rule, message });
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The upper layers that send, and the ledger that sees each of their packets end exactly once.
+
+use super::agenda::Agenda;
+use super::drive::Drive;
+use super::monitor::Rule;
+use crate::outcome::Packets;
+use crate::pins::ports::input;
+use crate::random::{Purpose, stream};
+use crate::scenario::Plan;
+use rand::RngExt;
+
+/// Only the packet at the head exists. The rest of the queue is a count, so it takes no memory.
+#[derive(Clone, Default)]
+struct Source {
+    credit: f64,
+    queued: u64,
+    /// Packets whose last byte the core has taken.
+    taken: u64,
+    /// Packets that the core has reported as sent, refused or aborted.
+    ended: u64,
+    head: Vec<u8>,
+    position: usize,
+    stall_before: Option<usize>,
+    previous: Vec<u8>,
+}
+
+pub(super) enum Ending<'a> {
+    /// With the bytes that the PHY got.
+    Sent(&'a [u8]),
+    Refused,
+    Aborted,
+}
+
+pub(super) struct Sources<'a> {
+    plan: &'a Plan,
+    sources: Vec<Source>,
+    stalled: Agenda<usize>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(plan: &'a Plan, drive: &mut Drive) -> Self {
+        for (node, traffic) in plan.traffic.iter().enumerate() {
+            drive.cfg_idle_priority(node, traffic.priority);
+        }
+        Self {
+            plan,
+            sources: vec![Source::default(); plan.traffic.len()],
+            stalled: Agenda::default(),
+        }
+    }
+
+    /// Queues one frame's load.
+    pub fn offer(&mut self, node: usize, drive: &mut Drive, counts: &mut Packets) {
+        let source = &mut self.sources[node];
+        source.credit += self.plan.traffic[node].load;
+        // Ten tenths must make a packet, whatever the rounding.
+        let arrivals = (source.credit + 1e-9) as u64;
+        source.credit -= arrivals as f64;
+        source.queued += arrivals;
+        counts.offered += arrivals;
+        if source.head.is_empty() {
+            self.next_packet(node, drive);
+        }
+    }
+
+    fn next_packet(&mut self, node: usize, drive: &mut Drive) {
+        let (source, traffic) = (&mut self.sources[node], &self.plan.traffic[node]);
+        if source.queued == 0 {
+            return drive.send_valid(node, false);
+        }
+        source.queued -= 1;
+        let mut rng = stream(self.plan.seed, Purpose::Packet, node, source.taken);
+        let length = rng.random_range(traffic.bytes.first..=traffic.bytes.last);
+        source.head.extend((0..length).map(|_| rng.random::<u8>()));
+        source.position = 0;
+        let stalls = length > 1 && rng.random_bool(traffic.source_stalls);
+        source.stall_before = stalls.then(|| rng.random_range(1..length) as usize);
+        drive.send_length(node, length as u16);
+        drive.send_priority(node, traffic.priority);
+        self.show_byte(node, drive);
+    }
+
+    fn show_byte(&self, node: usize, drive: &mut Drive) {
+        let source = &self.sources[node];
+        drive.send_valid(node, true);
+        drive.planes.set(input::send_data, node, source.head[source.position]);
+        drive.send_last(node, source.position + 1 == source.head.len());
+    }
+
+    pub fn advance(&mut self, now: u64, drive: &mut Drive) {
+        while let Some((_, node)) = self.stalled.next_due(now) {
+            self.show_byte(node, drive);
+        }
+    }
+
+    /// The core took a byte. It may pass it to the PHY, or drop one of a packet that has ended.
+    pub fn byte_taken(
+        &mut self,
+        tick: u64,
+        node: usize,
+        passed_on: bool,
+        drive: &mut Drive,
+    ) -> Result<(), Rule> {
+        let source = &mut self.sources[node];
+        let accounted = source.ended == source.taken + u64::from(!passed_on);
+        source.position += 1;
+        if source.position == source.head.len() {
+            source.taken += 1;
+            std::mem::swap(&mut source.head, &mut source.previous);
+            source.head.clear();
+            self.next_packet(node, drive);
+        } else if source.stall_before == Some(source.position) {
+            drive.send_valid(node, false);
+            self.stalled.add(tick + u64::from(self.plan.settings.timing().data_clocks), node);
+        } else {
+            self.show_byte(node, drive);
+        }
+        accounted.then_some(()).ok_or(Rule::PacketLost)
+    }
+
+    pub fn packet_ended(&mut self, node: usize, ending: &Ending) -> Result<(), Rule> {
+        let source = &mut self.sources[node];
+        let all_taken = source.ended + 1 == source.taken;
+        let at_the_head = source.ended == source.taken && !source.head.is_empty();
+        source.ended += 1;
+        let too_long = source.head.len() > self.plan.settings.timing().max_bytes as usize;
+        match ending {
+            _ if !all_taken && !at_the_head => Err(Rule::PacketDoubled),
+            Ending::Sent(_) if !all_taken => Err(Rule::PacketDoubled),
+            Ending::Sent(bytes) if *bytes != source.previous => Err(Rule::PacketAltered),
+            Ending::Refused if !(at_the_head && too_long) => Err(Rule::PacketLost),
+            _ => Ok(()),
+        }
+    }
+}

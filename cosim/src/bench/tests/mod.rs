@@ -1,0 +1,2 @@
+mod hostile_inputs;
+mod planted_faults;

@@ -1,0 +1,143 @@
+//! Shows that the checker and the monitor can fail.
+
+use crate::bench::Bench;
+use crate::engine::{Build, Engine, Hardware, core_verilog, start_icarus};
+use crate::pins::ports::{OUTPUT_BITS, Port, output};
+use crate::pins::{NodeSet, Planes};
+use crate::{Cosim, Scenario};
+use sstdma_toolchain::{ToolError, scratch_dir};
+
+fn scenario() -> Scenario {
+    let text = "network.topology = 'ring:5'
+        mac = { slots = 3, backoff = [1, 5] }
+        timing = { max_bytes = 6, filter = '2 clocks' }
+        traffic.bytes = [1, 7]";
+    Scenario::from_toml(text).unwrap().frames(10)
+}
+
+/// Changes the first `right` in one module of the core to `wrong`.
+fn with_fault(module: &str, right: &str, wrong: &str) -> String {
+    let verilog = core_verilog();
+    let (before, rest) =
+        verilog.split_at(verilog.find(&format!("module sstdma_core{module}(")).unwrap());
+    assert!(rest.split("endmodule").next().unwrap().contains(right), "{module} has no {right}");
+    format!("{before}{}", rest.replacen(right, wrong, 1))
+}
+
+#[test]
+fn the_checker_catches_a_fault_in_each_module() {
+    let folder = scratch_dir().unwrap();
+    let cosim = Cosim::new(&scenario()).unwrap().mismatch_folder(folder.path());
+    let run =
+        |verilog: &str| cosim.run_on(|build| start_icarus(build, verilog), &mut |_| ()).unwrap();
+    assert!(run(&core_verilog()).passed());
+    for (module, right, wrong) in [
+        ("", "recv_ok = phy_rx_ok", "recv_ok = phy_rx_last"),
+        (
+            "__check",
+            "cfg_priority0_last > cfg_last_period",
+            "cfg_priority0_last >= cfg_last_period",
+        ),
+        ("__timer", "upcoming__q >= last_slot", "upcoming__q > last_slot"),
+        ("__latch", "streak__q >= filter_clocks", "streak__q > filter_clocks"),
+        ("__latch__synchronizer", "level = settled__q", "level = metastable__q"),
+        ("__random", "once ^ (once >>", "once | (once >>"),
+        ("__picker", "key > best_key__q", "key < best_key__q"),
+        ("__picker__backoff", "toward = last", "toward = first"),
+        ("__competition", "period >= chosen__q", "period > chosen__q"),
+        ("__competition__draw", "toward = first", "toward = last"),
+        ("__gate", "send_length <= max_bytes", "send_length < max_bytes"),
+    ] {
+        let outcome = run(&with_fault(module, right, wrong));
+        assert!(!outcome.mismatches.is_empty(), "the fault in {module} went unseen");
+        assert!(outcome.mismatch_vcd.unwrap().is_file());
+    }
+}
+
+type Tampering = fn(&mut Planes, u64);
+
+/// Good hardware, with node 0's outputs changed on their way out.
+struct Tampered {
+    hardware: Box<dyn Hardware>,
+    honest: Planes,
+    tamper: Tampering,
+    tick: u64,
+}
+
+impl Hardware for Tampered {
+    fn tick(
+        &mut self,
+        inputs: &Planes,
+        clocked: &NodeSet,
+        outputs: &mut Planes,
+    ) -> Result<(), ToolError> {
+        self.hardware.tick(inputs, clocked, &mut self.honest)?;
+        outputs.clone_from(&self.honest);
+        (self.tamper)(outputs, self.tick);
+        self.tick += 1;
+        Ok(())
+    }
+}
+
+/// What the monitor says with no help from the checker.
+fn verdict(tamper: Tampering) -> String {
+    let plan = scenario().topology("clique:2").plan().unwrap();
+    let build = Build { settings: &plan.settings, nodes: 2, threads: 1 };
+    let (hardware, honest) = (Engine::RustHdl.start(&build).unwrap(), Planes::new(OUTPUT_BITS, 2));
+    let mut tampered = Tampered { hardware, honest, tamper, tick: 0 };
+    let mut bench = Bench::new(&plan);
+    while bench.frames() < 30 && bench.failure.is_none() {
+        bench.settle(&mut tampered).unwrap();
+        bench.react();
+    }
+    bench.failure.map_or("nothing".into(), |failure| failure.message)
+}
+
+fn copy(pins: &mut Planes, from: Port, to: Port) {
+    pins.set(to, 0, pins.get(from, 0) | pins.get(to, 0));
+}
+
+#[test]
+fn the_monitor_catches_a_breach_of_each_rule() {
+    let cases: [(Tampering, &str); 10] = [
+        (|_, _| (), "nothing"),
+        (|pins, _| copy(pins, output::guard, output::tx_en), "outside its slot"),
+        (
+            |pins, _| {
+                [output::slot, output::held_slot]
+                    .into_iter()
+                    .for_each(|port| pins.set(port, 0, 9_u8))
+            },
+            "outside its slot",
+        ),
+        (
+            |pins, tick| {
+                let beacon = pins.is_high(output::beacon, 0) && tick % 8 != 0;
+                [output::beacon, output::tx_en]
+                    .into_iter()
+                    .for_each(|port| pins.set(port, 0, beacon));
+            },
+            "second beacon",
+        ),
+        (|pins, _| pins.set(output::beacon, 0, false), "without a beacon"),
+        (|pins, _| pins.set(output::send_ready, 0, true), "lost a packet"),
+        (|pins, _| copy(pins, output::won, output::sent), "reported a packet twice"),
+        (|pins, _| pins.set(output::phy_tx_data, 0, 0_u8), "altered a packet"),
+        (|pins, _| pins.set(output::recv_last, 0, false), "did not hand up"),
+        (
+            |pins, tick| {
+                if tick > 8000 {
+                    output::ALL
+                        .iter()
+                        .filter(|port| port.offset < output::slot.offset)
+                        .for_each(|&port| pins.set(port, 0, false));
+                }
+            },
+            "after the configuration had become legal",
+        ),
+    ];
+    for (tamper, expected) in cases {
+        let verdict = verdict(tamper);
+        assert!(verdict.contains(expected), "expected {expected}, got {verdict}");
+    }
+}

@@ -1,0 +1,101 @@
+//! Versioned TOML files, with errors that point at a line.
+
+use super::{nearest, quoted, text};
+use crate::error::InputError;
+use serde::de::DeserializeOwned;
+use std::path::{Path, PathBuf};
+use toml::de::{DeTable, DeValue};
+
+const MOST_MEGABYTES: u64 = 16;
+
+/// The text that a value was read from.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TomlFile {
+    pub path: Option<PathBuf>,
+    text: String,
+}
+
+impl TomlFile {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        Ok(Self { path: Some(path.to_owned()), text: text::read(path, MOST_MEGABYTES)? })
+    }
+
+    pub fn from_text(text: &str) -> Self {
+        Self { path: None, text: text.to_owned() }
+    }
+
+    /// The version is judged first, since a later format may have keys that this one lacks.
+    pub fn parse<T: DeserializeOwned>(&self, known_format: i64) -> Result<T, InputError> {
+        #[derive(serde::Deserialize)]
+        struct Version {
+            format: Option<i64>,
+        }
+        let Version { format } = self.deserialize()?;
+        if let Some(format) = format.filter(|&format| format != known_format) {
+            let cause =
+                format!("format {format} is unknown: this sstdma reads format {known_format}");
+            return Err(self.error_at("format", cause));
+        }
+        let mut lines = self.text.lines().enumerate();
+        let garbled =
+            |line: &str| line.split('#').next().is_some_and(|code| code.contains('\u{fffd}'));
+        if let Some((index, _)) = lines.find(|(_, line)| garbled(line)) {
+            return Err(self.named(InputError::at(index + 1, "not UTF-8: save the file as UTF-8")));
+        }
+        self.deserialize()
+    }
+
+    fn deserialize<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        toml::from_str(&self.text).map_err(|error| {
+            let message = error.message();
+            let cause = unknown_key(message).unwrap_or_else(|| message.replace('\n', "; "));
+            self.error_from(error.span().map(|span| span.start), cause)
+        })
+    }
+
+    /// An error at the line of a key such as `mac.slots` or `node.2.name`. One about a key that
+    /// the file does not set points at no file.
+    pub fn error_at(&self, key: &str, cause: impl ToString) -> InputError {
+        match self.offset_of(key) {
+            Some(offset) => self.error_from(Some(offset), cause),
+            None => InputError::new(cause),
+        }
+    }
+
+    fn offset_of(&self, key: &str) -> Option<usize> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let (mut value, mut offset) = (&root, None);
+        for part in key.split('.') {
+            let found = match part.parse::<usize>() {
+                Ok(index) if value.is_array() => value.get(index)?,
+                _ => value.get(part)?,
+            };
+            (value, offset) = (found.get_ref(), Some(found.span().start));
+        }
+        offset
+    }
+
+    fn error_from(&self, offset: Option<usize>, cause: impl ToString) -> InputError {
+        let newlines =
+            |offset| self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        self.named(match offset {
+            Some(offset) => InputError::at(newlines(offset) + 1, cause),
+            None => InputError::new(cause),
+        })
+    }
+
+    fn named(&self, error: InputError) -> InputError {
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
+/// Rewords serde's "unknown field `a`, expected one of `b`, `c`".
+fn unknown_key(message: &str) -> Option<String> {
+    let (wrong, expected) = message.strip_prefix("unknown field `")?.rsplit_once("`, expected")?;
+    let known: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
+    let advice = nearest(wrong, known.iter().copied());
+    Some(format!("unknown key {}{advice} (known here: {})", quoted(wrong), known.join(", ")))
+}

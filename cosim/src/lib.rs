@@ -1,0 +1,37 @@
+//! Simulates a network of hardware TDMA MACs, and checks each on every clock against the
+//! software model.
+//!
+//! ```
+//! use sstdma_cosim::{Cosim, Scenario};
+//!
+//! let scenario = Scenario::default().topology("ring:5").slots(3).seed(7);
+//! let outcome = Cosim::new(&scenario)?.run()?;
+//! assert!(outcome.passed());
+//! assert_ne!(outcome.slot_of("0"), outcome.slot_of("1"));
+//! # Ok::<(), sstdma_cosim::Error>(())
+//! ```
+
+mod bench;
+mod engine;
+mod error;
+mod input;
+mod outcome;
+mod pins;
+mod random;
+mod run;
+mod scenario;
+mod topology;
+mod trace;
+
+pub use engine::Engine;
+pub use error::{Error, InputError};
+pub use outcome::{Failure, FailureKind, Mismatch, NodeOutcome, Outcome, Packets, Recovery};
+pub use run::{Cosim, Progress};
+pub use scenario::Scenario;
+
+/// What the `sstdma` command needs beyond the library's interface. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::input::units::{Distance, Frequency, Time};
+    pub use crate::scenario::Plan;
+}

@@ -1,0 +1,119 @@
+//! What a run found.
+
+use crate::engine::Engine;
+use serde::Serialize;
+use std::fmt;
+use std::path::PathBuf;
+
+/// The result of a cosimulation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub engine: Engine,
+    /// In the topology's order.
+    pub nodes: Vec<NodeOutcome>,
+    pub edges: usize,
+    /// Frames run, the silent frame 0 included.
+    pub frames: u64,
+    /// The first frame, since the last change to the network, that ended in a legal configuration.
+    pub converged_frame: Option<u64>,
+    /// One for the start, and one for each frame in which the network changed.
+    pub recoveries: Vec<Recovery>,
+    pub packets: Packets,
+    /// The outputs that differed from the model. The run stops at the first clock that has any.
+    pub mismatches: Vec<Mismatch>,
+    /// A trace of the clocks around the mismatch.
+    pub mismatch_vcd: Option<PathBuf>,
+    /// What else failed the run.
+    pub failure: Option<Failure>,
+    /// Clocks compared, summed over the nodes.
+    pub node_cycles: u64,
+    /// Spent simulating and checking, without building or loading.
+    pub seconds: f64,
+    pub warnings: Vec<String>,
+}
+
+impl Outcome {
+    /// The hardware matched the model, and the monitor found nothing wrong.
+    pub fn passed(&self) -> bool {
+        self.mismatches.is_empty() && self.failure.is_none()
+    }
+
+    /// The slot that the named node held at the end.
+    pub fn slot_of(&self, name: &str) -> Option<u16> {
+        self.nodes.iter().find(|node| node.name == name)?.slot
+    }
+}
+
+/// One node at the end of the last frame.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NodeOutcome {
+    pub name: String,
+    pub slot: Option<u16>,
+    /// False if it has left, or has yet to join.
+    pub present: bool,
+}
+
+/// How long the network took to become legal after its start or a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Recovery {
+    pub changed_frame: u64,
+    /// `None` if the next change, or the end of the run, came first.
+    pub legal_frame: Option<u64>,
+}
+
+/// The first four count packets at their senders, the rest at each receiver in data range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Packets {
+    pub offered: u64,
+    pub sent: u64,
+    pub refused: u64,
+    pub aborted: u64,
+    pub delivered: u64,
+    /// Overlapped by another transmission, the receiver's own included.
+    pub collided: u64,
+    /// Those of `collided` whose senders could not sense each other.
+    pub hidden_terminal: u64,
+}
+
+/// An output on which the hardware and the model differ.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Mismatch {
+    pub node: String,
+    pub clock: u64,
+    pub frame: u64,
+    pub slot: u16,
+    pub signal: &'static str,
+    pub hardware: u32,
+    pub model: u32,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { node, clock, frame, slot, signal, hardware, model } = self;
+        write!(out, "node {node}, clock {clock}, frame {frame}, slot {slot}: ")?;
+        write!(out, "{signal} is {hardware} in the hardware and {model} in the model")
+    }
+}
+
+/// A failed check other than a mismatch.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Failure {
+    pub kind: FailureKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FailureKind {
+    /// A node broke one of the monitor's rules.
+    Rule,
+    /// The run was to last until the configuration was legal, and that never came.
+    NeverLegal,
+}

@@ -1,0 +1,8 @@
+//! The pins of many nodes at once, one bit a node.
+
+mod node_set;
+mod planes;
+pub(crate) mod ports;
+
+pub(crate) use node_set::{Group, NodeSet, nodes_in};
+pub(crate) use planes::{Planes, Row};

@@ -1,0 +1,220 @@
+//! Runs a scenario from start to end.
+
+use crate::bench::Bench;
+use crate::engine::{Build, Engine, Hardware};
+use crate::error::{Error, InputError};
+use crate::outcome::{Failure, FailureKind, NodeOutcome, Outcome};
+use crate::scenario::{Plan, Scenario};
+use crate::trace::Trace;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// A legal configuration is watched for this many more frames.
+const CLOSURE_FRAMES: u64 = 3;
+const DEFAULT_TRACED_NODES: usize = 8;
+const TICKS_AFTER_MISMATCH: u64 = 32;
+const TICKS_BEFORE_MISMATCH: u64 = 512;
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    pub frame: u64,
+    pub slot: u16,
+    pub node_cycles: u64,
+    pub legal: bool,
+}
+
+/// A cosimulation, ready to run.
+#[must_use]
+pub struct Cosim {
+    plan: Plan,
+    engine: Engine,
+    threads: usize,
+    vcd: Option<PathBuf>,
+    vcd_nodes: Vec<String>,
+    mismatch_folder: PathBuf,
+}
+
+impl Cosim {
+    /// Reads the topology and checks every setting.
+    pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
+        Ok(Self {
+            plan: scenario.plan()?,
+            engine: Engine::RustHdl,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            vcd: None,
+            vcd_nodes: Vec::new(),
+            mismatch_folder: std::env::temp_dir(),
+        })
+    }
+
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// At most this many threads. The result does not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.clamp(1, self.threads), ..self }
+    }
+
+    /// Writes a trace of the named nodes, or of the first eight if none is named.
+    pub fn vcd(self, path: impl Into<PathBuf>, nodes: &[&str]) -> Self {
+        let vcd_nodes = nodes.iter().map(|&name| name.to_owned()).collect();
+        Self { vcd: Some(path.into()), vcd_nodes, ..self }
+    }
+
+    /// Where the trace of a mismatch goes. By default it is the system's temporary folder.
+    pub fn mismatch_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { mismatch_folder: folder.into(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    pub fn run(&self) -> Result<Outcome, Error> {
+        self.run_with_progress(|_| ())
+    }
+
+    /// Calls `report` about ten times a second.
+    pub fn run_with_progress(&self, mut report: impl FnMut(Progress)) -> Result<Outcome, Error> {
+        self.run_on(|build| self.engine.start(build), &mut report)
+    }
+
+    pub(crate) fn run_on(
+        &self,
+        start: impl Fn(&Build) -> Result<Box<dyn Hardware>, Error>,
+        report: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome, Error> {
+        let plan = &self.plan;
+        let mut trace = self.vcd.as_deref().map(|path| self.open_trace(path)).transpose()?;
+        let build =
+            Build { settings: &plan.settings, nodes: plan.names().len(), threads: self.threads };
+        let mut hardware = start(&build)?;
+        let mut bench = Bench::new(plan);
+
+        let began = Instant::now();
+        play(plan, &mut bench, hardware.as_mut(), trace.as_mut(), report)?;
+        let mut outcome = self.outcome(&bench, began.elapsed());
+        trace.map(Trace::finish).transpose()?;
+        drop(hardware);
+
+        if let Some(mismatch) = outcome.mismatches.first() {
+            let node = plan.find_nodes(std::slice::from_ref(&mismatch.node))?;
+            match self.trace_mismatch(start(&build)?.as_mut(), &node, bench.tick - 1) {
+                Ok(path) => outcome.mismatch_vcd = Some(path),
+                Err(error) => outcome.warnings.push(format!("no trace of the mismatch: {error}")),
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn open_trace(&self, path: &Path) -> Result<Trace, Error> {
+        self.plan.refuse_to_overwrite(path)?;
+        let mut nodes = self.plan.find_nodes(&self.vcd_nodes)?;
+        if nodes.is_empty() {
+            nodes.extend(0..self.plan.names().len().min(DEFAULT_TRACED_NODES));
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(Trace::create(path, &self.plan, &nodes)?)
+    }
+
+    /// Runs again up to the mismatch, which spares every passing run from keeping a history.
+    fn trace_mismatch(
+        &self,
+        hardware: &mut dyn Hardware,
+        node: &[usize],
+        at: u64,
+    ) -> Result<PathBuf, Error> {
+        let numbered = |number| self.mismatch_folder.join(format!("mismatch-{number}.vcd"));
+        let path = (1..).map(numbered).find(|path| !path.exists()).unwrap_or_default();
+        let (mut trace, mut bench) =
+            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan));
+        while bench.tick <= at + TICKS_AFTER_MISMATCH {
+            bench.settle(hardware)?;
+            if bench.tick + TICKS_BEFORE_MISMATCH >= at {
+                trace.sample(&bench)?;
+            }
+            bench.react();
+        }
+        trace.finish()?;
+        Ok(path)
+    }
+
+    fn outcome(&self, bench: &Bench, elapsed: Duration) -> Outcome {
+        let convergence = &bench.convergence;
+        let node = |(index, name): (usize, &String)| NodeOutcome {
+            name: name.clone(),
+            slot: convergence.assignment[index],
+            present: bench.present()[index],
+        };
+        Outcome {
+            engine: self.engine,
+            nodes: self.plan.names().iter().enumerate().map(node).collect(),
+            edges: self.plan.graph().edge_count(),
+            frames: convergence.frames_judged,
+            converged_frame: convergence.converged_frame(),
+            recoveries: convergence.recoveries.clone(),
+            packets: bench.packets,
+            mismatches: bench.mismatches.clone(),
+            mismatch_vcd: None,
+            failure: bench.failure.clone(),
+            node_cycles: bench.node_cycles,
+            seconds: elapsed.as_secs_f64(),
+            warnings: self.plan.warnings.clone(),
+        }
+    }
+}
+
+fn play(
+    plan: &Plan,
+    bench: &mut Bench,
+    hardware: &mut dyn Hardware,
+    mut trace: Option<&mut Trace>,
+    report: &mut dyn FnMut(Progress),
+) -> Result<(), Error> {
+    let (mut judged, mut last_frame, mut reported) = (0, u64::MAX, Instant::now());
+    while bench.mismatches.is_empty() && bench.failure.is_none() {
+        bench.settle(hardware)?;
+        trace.as_mut().map(|trace| trace.sample(bench)).transpose()?;
+        bench.react();
+
+        if bench.convergence.frames_judged > judged {
+            judged += 1;
+            if is_last_frame(plan, bench) {
+                bench.close();
+                last_frame = judged;
+            }
+        }
+        if bench.frames() >= last_frame && bench.is_quiet() {
+            break;
+        }
+        if bench.tick.is_multiple_of(64) && reported.elapsed() >= PROGRESS_INTERVAL {
+            reported = Instant::now();
+            let ((frame, slot), node_cycles) = (bench.frame_and_slot(), bench.node_cycles);
+            let legal = bench.convergence.converged_frame().is_some();
+            report(Progress { frame, slot, node_cycles, legal });
+        }
+    }
+    Ok(())
+}
+
+/// Decides, as a frame is judged, whether the run ends with it.
+fn is_last_frame(plan: &Plan, bench: &mut Bench) -> bool {
+    let judged = bench.convergence.frames_judged;
+    if plan.frames.is_some() || bench.has_events_left() {
+        return plan.frames == Some(judged);
+    }
+    if let Some(converged) = bench.convergence.converged_frame() {
+        return judged > converged + CLOSURE_FRAMES;
+    }
+    if let Some(reason) = bench.convergence.reason_to_give_up(plan) {
+        let message = format!("no legal configuration after {judged} frames: {reason}");
+        bench.failure.get_or_insert(Failure { kind: FailureKind::NeverLegal, message });
+    }
+    false
+}

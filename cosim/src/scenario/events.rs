@@ -1,0 +1,64 @@
+//! `[[event]]`: what happens to the network, and when.
+
+use super::Scenario;
+use super::network::Directory;
+use super::plan::MOST_FRAMES;
+use crate::error::InputError;
+use crate::input::quoted;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Action {
+    Join(usize),
+    Leave(usize),
+    Restart(usize),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Timeline {
+    /// Who is there at the start: all but those whose first event is to join.
+    pub present: Vec<bool>,
+    /// Each takes place as its frame begins. In order.
+    pub events: Vec<(u64, Action)>,
+}
+
+impl Scenario {
+    pub(super) fn timeline(&self, names: &[String]) -> Result<Timeline, InputError> {
+        let directory = std::cell::LazyCell::new(|| Directory::new(names));
+        let mut tables: Vec<_> = self.keys.event.iter().enumerate().collect();
+        tables.sort_by_key(|(_, keys)| keys.frame);
+
+        let mut timeline = Timeline { present: vec![true; names.len()], events: Vec::new() };
+        let mut is_there: Vec<Option<bool>> = vec![None; names.len()];
+        for (index, keys) in tables {
+            let key = |name: &str| format!("event.{index}.{name}");
+            let frame = self.within(&key("frame"), keys.frame, 0..=MOST_FRAMES)?;
+            let count_before = timeline.events.len();
+            for (verb, listed, action) in [
+                ("leave", &keys.leave, Action::Leave as fn(usize) -> Action),
+                ("join", &keys.join, Action::Join),
+                ("restart", &keys.restart, Action::Restart),
+            ] {
+                for name in &listed.0 {
+                    let node = directory.find(name).map_err(|e| self.error(&key(verb), e))?;
+                    let joins = verb == "join";
+                    match is_there[node].replace(verb != "leave") {
+                        None => timeline.present[node] = !joins,
+                        Some(there) if there != joins => {}
+                        Some(there) => {
+                            let state = if there { "is already there" } else { "has left" };
+                            let name = quoted(name);
+                            let cause =
+                                format!("node {name} cannot {verb} in frame {frame}: it {state}");
+                            return Err(self.error(&key(verb), cause));
+                        }
+                    }
+                    timeline.events.push((frame, action(node)));
+                }
+            }
+            if timeline.events.len() == count_before {
+                return Err(self.error(&key("frame"), "nothing happens in this [[event]]"));
+            }
+        }
+        Ok(timeline)
+    }
+}

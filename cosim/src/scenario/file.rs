@@ -1,0 +1,128 @@
+//! The scenario file's keys, as `docs/scenarios.md` lists them.
+
+use crate::input::units::{Distance, Frequency, Time};
+use serde::Deserialize;
+use serde::de::{self, Deserializer};
+use sstdma_model::Span;
+use std::collections::BTreeMap;
+
+pub(super) const FORMAT: i64 = 1;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Keys {
+    format: Option<i64>,
+    pub seed: Option<u64>,
+    pub frames: Option<u64>,
+    pub network: NetworkKeys,
+    pub mac: MacKeys,
+    pub timing: TimingKeys,
+    pub medium: MediumKeys,
+    pub traffic: TrafficKeys,
+    pub node: Vec<TrafficKeys>,
+    pub event: Vec<EventKeys>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct NetworkKeys {
+    pub topology: Option<String>,
+    pub range: Option<Distance>,
+    pub data_range: Option<Distance>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct MacKeys {
+    pub slots: Option<u32>,
+    pub periods: Option<u32>,
+    pub priority_periods: BTreeMap<String, SpanKey>,
+    pub backoff: Option<SpanKey>,
+    pub entropy_bits: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct TimingKeys {
+    pub clock: Option<Frequency>,
+    pub period: Option<Time>,
+    pub data: Option<Time>,
+    pub guard: Option<Time>,
+    pub filter: Option<Time>,
+    pub max_bytes: Option<u32>,
+    pub frames_per_pulse: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct MediumKeys {
+    pub turnaround: Option<Time>,
+    pub propagation: Option<Time>,
+    pub detection: Option<Time>,
+    pub release: Option<Time>,
+    pub turn_back: Option<Time>,
+    pub preamble: Option<Time>,
+    pub byte: Option<Time>,
+}
+
+/// `[traffic]`, and `[[node]]` with a name.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct TrafficKeys {
+    pub name: Names,
+    pub priority: Option<u32>,
+    pub load: Option<f64>,
+    pub bytes: Option<SpanKey>,
+    pub source_stalls: Option<f64>,
+    pub phy_stalls: Option<f64>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EventKeys {
+    pub frame: u64,
+    #[serde(default)]
+    pub join: Names,
+    #[serde(default)]
+    pub leave: Names,
+    #[serde(default)]
+    pub restart: Names,
+}
+
+/// One value, or a list of them.
+fn listed<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<toml::Value>, D::Error> {
+    Ok(match toml::Value::deserialize(from)? {
+        toml::Value::Array(values) => values,
+        value => vec![value],
+    })
+}
+
+/// `3` or `[3, 7]`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct SpanKey(pub Span);
+
+impl<'de> Deserialize<'de> for SpanKey {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let whole = |value: &toml::Value| u32::try_from(value.as_integer()?).ok();
+        match listed(from)?.iter().map(whole).collect::<Vec<_>>()[..] {
+            [Some(only)] => Ok(Self(Span::new(only, only))),
+            [Some(first), Some(last)] => Ok(Self(Span::new(first, last))),
+            _ => Err(de::Error::custom("expected a whole number, or two as [first, last]")),
+        }
+    }
+}
+
+/// `"a"`, `7` or `["a", 7]`.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names(pub Vec<String>);
+
+impl<'de> Deserialize<'de> for Names {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let name = |value| match value {
+            toml::Value::String(name) => Ok(name),
+            toml::Value::Integer(number) => Ok(number.to_string()),
+            _ => Err(de::Error::custom("expected a node's name, or a list of names")),
+        };
+        listed(from)?.into_iter().map(name).collect::<Result<_, _>>().map(Self)
+    }
+}

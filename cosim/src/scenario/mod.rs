@@ -1,0 +1,126 @@
+//! What to simulate: a file's keys, overridden by setters, and checked into a [`Plan`].
+
+mod events;
+mod file;
+mod network;
+mod plan;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod traffic;
+
+pub(crate) use events::Action;
+pub use plan::Plan;
+pub(crate) use settings::Delays;
+pub(crate) use traffic::Traffic;
+
+use crate::error::InputError;
+use crate::input::toml_file::TomlFile;
+use crate::input::units::Distance;
+use file::{FORMAT, Keys};
+use std::path::Path;
+
+/// A network, its settings, its traffic and what happens to it.
+///
+/// The setters match the command's flags, and override what a file said.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Scenario {
+    keys: Keys,
+    source: TomlFile,
+    /// Keys that a setter has replaced, so that errors in them do not blame the file.
+    overridden: Vec<&'static str>,
+}
+
+impl Scenario {
+    /// Reads a scenario file. A topology file that it names is looked for beside it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        Self::from_source(TomlFile::read(path.as_ref())?)
+    }
+
+    /// Reads the text of a scenario file.
+    pub fn from_toml(text: &str) -> Result<Self, InputError> {
+        Self::from_source(TomlFile::from_text(text))
+    }
+
+    fn from_source(source: TomlFile) -> Result<Self, InputError> {
+        Ok(Self { keys: source.parse(FORMAT)?, source, overridden: Vec::new() })
+    }
+
+    /// A file, or one of `clique:N`, `line:N`, `ring:N`, `grid:WxH` and `geometric:N`.
+    pub fn topology(mut self, topology: impl Into<String>) -> Self {
+        self.keys.network.topology = Some(topology.into());
+        self.overriding("network.topology")
+    }
+
+    /// How far a carrier is sensed, in the topology's own unit. It defines the graph.
+    pub fn range(self, range: f64) -> Self {
+        self.range_with_unit(Distance::Bare(range))
+    }
+
+    /// How far a packet carries, in the topology's own unit.
+    pub fn data_range(self, range: f64) -> Self {
+        self.data_range_with_unit(Distance::Bare(range))
+    }
+
+    #[doc(hidden)]
+    pub fn range_with_unit(mut self, range: Distance) -> Self {
+        self.keys.network.range = Some(range);
+        self.overriding("network.range")
+    }
+
+    #[doc(hidden)]
+    pub fn data_range_with_unit(mut self, range: Distance) -> Self {
+        self.keys.network.data_range = Some(range);
+        self.overriding("network.data_range")
+    }
+
+    /// Slots per frame, the paper's T.
+    pub fn slots(mut self, slots: u32) -> Self {
+        self.keys.mac.slots = Some(slots);
+        self.overriding("mac.slots")
+    }
+
+    /// Signaling periods per slot, the paper's n.
+    pub fn periods(mut self, periods: u32) -> Self {
+        self.keys.mac.periods = Some(periods);
+        self.overriding("mac.periods")
+    }
+
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.keys.seed = Some(seed);
+        self
+    }
+
+    /// Runs exactly this many frames, instead of until the configuration is legal.
+    pub fn frames(mut self, frames: u64) -> Self {
+        self.keys.frames = Some(frames);
+        self.overriding("frames")
+    }
+
+    fn overriding(mut self, key: &'static str) -> Self {
+        self.overridden.push(key);
+        self
+    }
+
+    fn error(&self, key: &str, cause: impl ToString) -> InputError {
+        if self.overridden.contains(&key) {
+            return InputError::new(cause);
+        }
+        self.source.error_at(key, cause)
+    }
+
+    /// Checks that the number under `key` lies in `allowed`.
+    fn within<T: PartialOrd + std::fmt::Display>(
+        &self,
+        key: &str,
+        value: T,
+        allowed: std::ops::RangeInclusive<T>,
+    ) -> Result<T, InputError> {
+        if allowed.contains(&value) {
+            return Ok(value);
+        }
+        let (name, (least, most)) = (key.rsplit('.').next().unwrap_or(key), allowed.into_inner());
+        Err(self.error(key, format!("{name} must be from {least} to {most}, not {value}")))
+    }
+}

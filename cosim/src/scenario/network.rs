@@ -1,0 +1,82 @@
+//! `[network]`: the topology and its two graphs.
+
+use super::Scenario;
+use crate::error::InputError;
+use crate::input::units::Distance;
+use crate::input::{nearest, quoted};
+use crate::topology::Topology;
+use sstdma_model::Graph;
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+/// With no topology given: a grid whose sensing reaches twice as far as its data.
+const DEMONSTRATION: (&str, f64) = ("grid:5x4", 2.0);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Network {
+    pub topology: Topology,
+    pub sensing: Arc<Graph>,
+    pub data: Arc<Graph>,
+}
+
+impl Scenario {
+    pub(super) fn network(&self, seed: u64) -> Result<Network, InputError> {
+        let keys = &self.keys.network;
+        let (mut range, mut data_range) = (keys.range, keys.data_range);
+        if keys.topology.is_none() && range.is_none() {
+            range = Some(Distance::Bare(DEMONSTRATION.1));
+            data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
+        }
+        let spec = self.topology_spec();
+        let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
+            Some(_) => error,
+            None => self.error("network.topology", error),
+        })?;
+
+        let reach = |key: &str, range: Option<Distance>| {
+            let refuse = |cause: String| match range {
+                None if !Topology::is_shape(&spec) => InputError::new(cause).in_file(spec.as_ref()),
+                _ => self.error(key, cause),
+            };
+            let units = topology.own_units(range).map_err(refuse)?;
+            Ok::<_, InputError>((units, Arc::new(topology.graph(units).map_err(refuse)?)))
+        };
+        let (range, sensing) = reach("network.range", range)?;
+        let (data_range, data) = match data_range {
+            Some(_) => reach("network.data_range", data_range)?,
+            None => (range, Arc::clone(&sensing)),
+        };
+        if data_range > range * (1.0 + 1e-9) {
+            let cause = format!("the data range, {data_range}, is past the sensing range, {range}");
+            return Err(self.error("network.data_range", cause));
+        }
+        Ok(Network { topology, sensing, data })
+    }
+
+    pub(super) fn topology_spec(&self) -> String {
+        let spec = self.keys.network.topology.as_deref().unwrap_or(DEMONSTRATION.0);
+        let folder = self.source.path.as_deref().and_then(Path::parent);
+        let as_given = Topology::is_shape(spec) || self.overridden.contains(&"network.topology");
+        match folder {
+            Some(folder) if !as_given => folder.join(spec).to_string_lossy().into_owned(),
+            _ => spec.to_owned(),
+        }
+    }
+}
+
+/// Finds nodes by name.
+pub(crate) struct Directory<'a>(HashMap<&'a str, usize>, &'a [String]);
+
+impl<'a> Directory<'a> {
+    pub fn new(names: &'a [String]) -> Self {
+        Self(names.iter().map(String::as_str).zip(0..).collect(), names)
+    }
+
+    pub fn find(&self, name: &str) -> Result<usize, String> {
+        self.0.get(name).copied().ok_or_else(|| {
+            let advice = nearest(name, self.1.iter().map(String::as_str));
+            format!("the topology has no node {}{advice}", quoted(name))
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! A scenario with every default filled in and every value checked.
+
+use super::events::Timeline;
+use super::network::{Directory, Network};
+use super::{Delays, Scenario, Traffic};
+use crate::error::InputError;
+use crate::input::units::Frequency;
+use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
+use std::path::{Path, PathBuf};
+
+pub(super) const MOST_FRAMES: u64 = 1_000_000_000;
+/// The model keeps a picture of the frame for each node.
+const MOST_NODE_SLOTS: u64 = 200_000_000;
+/// From a period's start to the transmit pin, and from the carrier pin to the latch.
+const MAC_CLOCKS: u64 = 4;
+
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub seed: u64,
+    pub frames: Option<u64>,
+    pub clock: Frequency,
+    pub settings: Settings,
+    pub warnings: Vec<String>,
+    /// The files that it was read from.
+    sources: Vec<PathBuf>,
+    pub(crate) network: Network,
+    pub(crate) entropy_bits: u32,
+    pub(crate) frames_per_pulse: u64,
+    pub(crate) delays: Delays,
+    pub(crate) traffic: Vec<Traffic>,
+    pub(crate) timeline: Timeline,
+}
+
+impl Scenario {
+    #[doc(hidden)]
+    pub fn plan(&self) -> Result<Plan, InputError> {
+        let keys = &self.keys;
+        let seed = keys.seed.unwrap_or(1);
+        // A wrong setting is refused before a large topology is built.
+        self.protocol(Protocol::MOST_SLOTS as usize)?;
+        let frames = keys.frames.map(|n| self.within("frames", n, 1..=MOST_FRAMES)).transpose()?;
+        let delays = self.delays()?;
+        let network = self.network(seed)?;
+        let names = &network.topology.names;
+        let settings = self.settings(self.protocol(network.sensing.greatest_degree())?, &delays)?;
+        if names.len() as u64 * u64::from(settings.protocol().slots) > MOST_NODE_SLOTS {
+            let cause = format!("nodes times slots is past the limit of {MOST_NODE_SLOTS}");
+            return Err(self.error("mac.slots", cause));
+        }
+        let per_pulse = keys.timing.frames_per_pulse.unwrap_or(1);
+        let mut plan = Plan {
+            seed,
+            frames,
+            clock: self.clock(),
+            entropy_bits: self.within(
+                "mac.entropy_bits",
+                keys.mac.entropy_bits.unwrap_or(32),
+                0..=32,
+            )?,
+            frames_per_pulse: self
+                .within("timing.frames_per_pulse", per_pulse, 1..=1 << 20)?
+                .into(),
+            traffic: self.traffic(names, settings.timing().max_bytes)?,
+            timeline: self.timeline(names)?,
+            warnings: network.topology.warnings.clone(),
+            sources: self
+                .source
+                .path
+                .iter()
+                .cloned()
+                .chain([self.topology_spec().into()])
+                .collect(),
+            settings,
+            delays,
+            network,
+        };
+        plan.warn();
+        Ok(plan)
+    }
+}
+
+impl Plan {
+    pub fn names(&self) -> &[String] {
+        &self.network.topology.names
+    }
+
+    /// Who senses whom.
+    pub fn graph(&self) -> &Graph {
+        &self.network.sensing
+    }
+
+    pub fn refuse_to_overwrite(&self, output: &Path) -> Result<(), InputError> {
+        let Ok(target) = output.canonicalize() else { return Ok(()) };
+        if self.sources.iter().any(|source| source.canonicalize().is_ok_and(|path| path == target))
+        {
+            return Err(
+                InputError::new("this is an input, and would be overwritten").in_file(output)
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn entropy(&self) -> Entropy {
+        Entropy::new(self.seed).with_bits(self.entropy_bits)
+    }
+
+    pub(crate) fn find_nodes(&self, names: &[String]) -> Result<Vec<usize>, InputError> {
+        let directory = Directory::new(self.names());
+        names.iter().map(|name| directory.find(name).map_err(InputError::new)).collect()
+    }
+
+    fn periods_of(&self, node: usize) -> Span {
+        self.settings.protocol().priority_periods[usize::from(self.traffic[node].priority)]
+    }
+
+    /// The two nodes are bound to signal in the same period.
+    pub(crate) fn always_tie(&self, a: usize, b: usize) -> bool {
+        let span = self.periods_of(a);
+        span == self.periods_of(b) && (span.first == span.last || self.entropy_bits == 0)
+    }
+
+    fn warn(&mut self) {
+        let (delays, timing) = (self.delays, self.settings.timing());
+        let has_one_period =
+            |&node: &usize| self.periods_of(node).first == self.periods_of(node).last;
+        if let Some(node) = (0..self.names().len()).find(has_one_period) {
+            self.warnings.push(format!(
+                "priority {} has only one period to signal in, so its ties never break",
+                self.traffic[node].priority
+            ));
+        }
+        let in_the_air = (delays.turnaround + delays.propagation + delays.detection).max(1);
+        let exposure = in_the_air + u64::from(timing.filter_clocks) + MAC_CLOCKS;
+        if exposure > u64::from(timing.period_clocks) {
+            self.warnings.push(format!(
+                "a beacon takes {exposure} clocks to be latched, but a period has only {}",
+                timing.period_clocks
+            ));
+        }
+        let last_event = self.timeline.events.last().map(|&(frame, _)| frame);
+        if let Some((event, frames)) = last_event.zip(self.frames).filter(|(at, end)| at >= end) {
+            self.warnings
+                .push(format!("the run's {frames} frames end before the event in frame {event}"));
+        }
+    }
+}

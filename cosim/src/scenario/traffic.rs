@@ -1,0 +1,75 @@
+//! `[traffic]` and `[[node]]`: what each node has to send.
+
+use super::Scenario;
+use super::file::TrafficKeys;
+use super::network::Directory;
+use crate::error::InputError;
+use sstdma_model::{Span, Timing};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Traffic {
+    pub priority: u8,
+    /// Packets per frame.
+    pub load: f64,
+    pub bytes: Span,
+    /// The shares of packets in which the source, or the PHY, stops part way.
+    pub source_stalls: f64,
+    pub phy_stalls: f64,
+}
+
+impl Scenario {
+    pub(super) fn traffic(
+        &self,
+        names: &[String],
+        max_bytes: u32,
+    ) -> Result<Vec<Traffic>, InputError> {
+        if !self.keys.traffic.name.0.is_empty() {
+            return Err(
+                self.error("traffic.name", "[traffic] is for all nodes: use [[node]] for some")
+            );
+        }
+        let bytes = Span::new(1, max_bytes);
+        let mut common =
+            Traffic { priority: 0, load: 1.0, bytes, source_stalls: 0.0, phy_stalls: 0.0 };
+        self.apply("traffic", &self.keys.traffic, &mut common)?;
+
+        let mut traffic = vec![common; names.len()];
+        let directory = std::cell::LazyCell::new(|| Directory::new(names));
+        for (index, keys) in self.keys.node.iter().enumerate() {
+            let table = format!("node.{index}");
+            if keys.name.0.is_empty() {
+                return Err(self.error(&table, "a [[node]] needs a name"));
+            }
+            for name in &keys.name.0 {
+                let node =
+                    directory.find(name).map_err(|e| self.error(&format!("{table}.name"), e))?;
+                self.apply(&table, keys, &mut traffic[node])?;
+            }
+        }
+        Ok(traffic)
+    }
+
+    fn apply(
+        &self,
+        table: &str,
+        keys: &TrafficKeys,
+        traffic: &mut Traffic,
+    ) -> Result<(), InputError> {
+        let key = |name: &str| format!("{table}.{name}");
+        let priority = keys.priority.unwrap_or(traffic.priority.into());
+        traffic.priority = self.within(&key("priority"), priority, 0..=3)? as u8;
+        for (name, given, field, most) in [
+            ("load", keys.load, &mut traffic.load, 1000.0),
+            ("source_stalls", keys.source_stalls, &mut traffic.source_stalls, 1.0),
+            ("phy_stalls", keys.phy_stalls, &mut traffic.phy_stalls, 1.0),
+        ] {
+            *field = self.within(&key(name), given.unwrap_or(*field), 0.0..=most)?;
+        }
+        if let Some(bytes) = keys.bytes.map(|span| span.0) {
+            self.within(&key("bytes"), bytes.first, 1..=Timing::MOST_BYTES)?;
+            self.within(&key("bytes"), bytes.last, bytes.first..=Timing::MOST_BYTES)?;
+            traffic.bytes = bytes;
+        }
+        Ok(())
+    }
+}

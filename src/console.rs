@@ -1,0 +1,52 @@
+//! Warnings and progress on standard error, and small helpers for text.
+
+use indicatif::{HumanCount, ProgressBar};
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+/// A log gets a line this often, where a terminal gets one that is redrawn.
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+pub fn say(line: &str) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+}
+
+/// "1 node", "1,200 nodes".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+pub struct Meter {
+    spinner: Option<ProgressBar>,
+    logged: Instant,
+}
+
+impl Meter {
+    pub fn new() -> Self {
+        Self {
+            spinner: io::stderr().is_terminal().then(ProgressBar::new_spinner),
+            logged: Instant::now(),
+        }
+    }
+
+    pub fn show(&mut self, message: String) {
+        if let Some(spinner) = &self.spinner {
+            spinner.set_message(message);
+            spinner.tick();
+        } else if self.logged.elapsed() >= LOG_INTERVAL {
+            self.logged = Instant::now();
+            say(&message);
+        }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.spinner.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

@@ -1,0 +1,109 @@
+mod summary;
+
+use crate::console::{self, Meter, counted};
+use crate::exit::{Answer, Status, Stop};
+use crate::network::{NetworkFlags, with};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::{Map, Value, json};
+use sstdma_cosim::internal::Plan;
+use sstdma_cosim::{Cosim, Engine, Outcome, Progress, Scenario};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Simulate a network of hardware MACs, and check each on every clock against the model
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma cosim --topology ring:8 --slots 3 --vcd ring.vcd")]
+pub struct Arguments {
+    /// Run exactly this many frames [default: until legal, and 3 more]
+    #[arg(long, value_name = "F", allow_negative_numbers = true)]
+    frames: Option<u64>,
+    /// What simulates the hardware [default: rust-hdl]
+    #[arg(long, value_parser = engine_parser())]
+    engine: Option<Engine>,
+    /// Use at most this many threads [default: all cores]
+    #[arg(long, value_name = "J")]
+    threads: Option<NonZeroUsize>,
+    /// Write a trace of hardware and model
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// The nodes to trace [default: the first 8]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', requires = "vcd")]
+    vcd_nodes: Vec<String>,
+    #[command(flatten)]
+    network: NetworkFlags,
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    let names = Engine::ALL.iter().map(|engine| engine.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Engine>())
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let scenario = with(arguments.network.scenario()?, arguments.frames, Scenario::frames);
+    let traced: Vec<&str> = arguments.vcd_nodes.iter().map(String::as_str).collect();
+    let mut cosim = Cosim::new(&scenario)?.mismatch_folder("");
+    cosim = with(cosim, arguments.engine, Cosim::engine);
+    cosim = with(cosim, arguments.threads.map(usize::from), Cosim::threads);
+    cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
+    let plan = cosim.plan();
+    console::warn(&plan.warnings);
+
+    let mut meter = Meter::new();
+    let outcome = cosim.run_with_progress(|progress| meter.show(describe(&progress, plan)))?;
+    drop(meter);
+    console::warn(&outcome.warnings[plan.warnings.len()..]);
+    let repeat = (!outcome.passed()).then(|| repeating_command(arguments, plan, &outcome));
+    Ok(Answer {
+        text: summary::write(plan, &outcome, repeat.as_deref()),
+        json: to_json(plan, &outcome, repeat.as_deref()),
+        status: Status::of_check(outcome.passed()),
+    })
+}
+
+fn describe(progress: &Progress, plan: &Plan) -> String {
+    let end = plan.frames.map_or(String::new(), |frames| format!(" of {frames}"));
+    let state = if progress.legal { "legal" } else { "not yet legal" };
+    let compared = counted(progress.node_cycles, "clock");
+    format!("frame {}{end}, slot {}: {state}, {compared} compared", progress.frame, progress.slot)
+}
+
+/// This command line, with the choices that were left to defaults spelled out.
+fn repeating_command(arguments: &Arguments, plan: &Plan, outcome: &Outcome) -> String {
+    let mut words: Vec<String> =
+        std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    if arguments.network.seed.is_none() {
+        words.extend(["--seed".into(), plan.seed.to_string()]);
+    }
+    if arguments.engine.is_none() {
+        words.extend(["--engine".into(), outcome.engine.to_string()]);
+    }
+    // Only a zero byte cannot be quoted, and an argument cannot hold one.
+    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+}
+
+fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
+    let assignment: Map<_, _> =
+        outcome.nodes.iter().map(|node| (node.name.clone(), json!(node.slot))).collect();
+    json!({
+        "ok": outcome.passed(),
+        "engine": outcome.engine.name(),
+        "nodes": outcome.nodes.len(),
+        "edges": outcome.edges,
+        "slots": plan.settings.protocol().slots,
+        "periods": plan.settings.protocol().periods,
+        "seed": plan.seed,
+        "frames": outcome.frames,
+        "mismatches": outcome.mismatches.len(),
+        "first_mismatch": outcome.mismatches.first(),
+        "mismatch_vcd": outcome.mismatch_vcd.as_ref().map(|path| path.to_string_lossy()),
+        "failure": outcome.failure,
+        "repeat": repeat,
+        "converged_frame": outcome.converged_frame,
+        "recoveries": outcome.recoveries,
+        "packets": outcome.packets,
+        "node_cycles": outcome.node_cycles,
+        "seconds": outcome.seconds,
+        "warnings": outcome.warnings,
+        "assignment": assignment,
+    })
+}

@@ -1,0 +1,138 @@
+//! A run's outcome, for a person.
+
+use crate::console::counted;
+use indicatif::HumanCount;
+use sstdma_cosim::internal::Plan;
+use sstdma_cosim::{NodeOutcome, Outcome, Packets};
+use std::collections::BTreeMap;
+
+const MOST_ROWS: usize = 24;
+const BAR_WIDTH: usize = 16;
+const NAMES_WIDTH: usize = 56;
+
+pub fn write(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> String {
+    let protocol = plan.settings.protocol();
+    let mut lines = vec![format!(
+        "{}, {}; {} of {}; seed {}; engine {}",
+        counted(outcome.nodes.len() as u64, "node"),
+        counted(outcome.edges as u64, "edge"),
+        counted(protocol.slots.into(), "slot"),
+        counted(protocol.periods.into(), "period"),
+        plan.seed,
+        outcome.engine,
+    )];
+    if outcome.mismatches.is_empty() {
+        lines.push(String::new());
+        lines.extend(picture(&outcome.nodes, protocol.slots));
+        lines.push(String::new());
+        lines.extend(convergence(outcome));
+        lines.extend(packets(&outcome.packets));
+    }
+    lines.push(format!(
+        "Lock-step   {} compared in {:.2} s, {} mismatch{}",
+        counted(outcome.node_cycles, "clock"),
+        outcome.seconds,
+        outcome.mismatches.len(),
+        if outcome.mismatches.len() == 1 { "" } else { "es" },
+    ));
+    lines.extend(
+        outcome.mismatches.iter().take(5).map(|mismatch| format!("MISMATCH    {mismatch}")),
+    );
+    lines.extend(outcome.failure.iter().map(|failure| format!("FAILED      {}", failure.message)));
+    lines.extend(outcome.mismatch_vcd.iter().map(|path| format!("Trace       {}", path.display())));
+    lines.extend(repeat.map(|command| format!("To repeat   {command}")));
+    lines.join("\n") + "\n"
+}
+
+/// A row for each slot in use: a bar for the number of holders, and their names.
+fn picture(nodes: &[NodeOutcome], slots: u32) -> Vec<String> {
+    let names = |test: &dyn Fn(&NodeOutcome) -> bool| -> Vec<&str> {
+        nodes.iter().filter(|node| test(node)).map(|node| node.name.as_str()).collect()
+    };
+    let mut holders: BTreeMap<u16, Vec<&str>> = BTreeMap::new();
+    if slots as usize <= MOST_ROWS {
+        holders.extend((0..slots as u16).map(|slot| (slot, Vec::new())));
+    }
+    for node in nodes {
+        node.slot.into_iter().for_each(|slot| holders.entry(slot).or_default().push(&node.name));
+    }
+    let hidden = holders.len().saturating_sub(MOST_ROWS);
+    let mut rows: Vec<_> = holders
+        .into_iter()
+        .take(MOST_ROWS)
+        .map(|(slot, names)| (format!("slot {slot}"), names))
+        .collect();
+    let without = [
+        ("no slot", names(&|node| node.present && node.slot.is_none())),
+        ("away", names(&|node| !node.present)),
+    ];
+    rows.extend(
+        without.into_iter().filter(|row| !row.1.is_empty()).map(|row| (row.0.into(), row.1)),
+    );
+
+    let most = rows.iter().map(|(_, names)| names.len()).max().unwrap_or(0).max(1);
+    let width = most.min(BAR_WIDTH);
+    let row = |(label, names): &(String, Vec<&str>)| {
+        let bar = "█".repeat((names.len() * width).div_ceil(most));
+        format!("  {label:<9} {bar:<width$}  {}", shortened(names)).trim_end().to_owned()
+    };
+    let mut lines: Vec<String> = rows.iter().map(row).collect();
+    if hidden > 0 {
+        lines.insert(MOST_ROWS, format!("  and {hidden} more slots in use; --json lists them all"));
+    }
+    lines
+}
+
+fn shortened(names: &[&str]) -> String {
+    let mut used = 0;
+    let fits = |name: &&&str| {
+        used += name.chars().count() + 2;
+        used <= NAMES_WIDTH
+    };
+    let shown = names.iter().take_while(fits).count().max(1).min(names.len());
+    match names.len() - shown {
+        0 => names.join(", "),
+        more => format!("{} and {} more", names[..shown].join(", "), HumanCount(more as u64)),
+    }
+}
+
+fn convergence(outcome: &Outcome) -> Vec<String> {
+    let run = counted(outcome.frames, "frame");
+    let mut lines = vec![match outcome.converged_frame {
+        Some(frame) => {
+            format!("Converged   in frame {frame}, and stayed legal ({run} run)")
+        }
+        None => format!("Converged   not yet ({run} run)"),
+    }];
+    if outcome.recoveries.len() > 1 {
+        for recovery in outcome.recoveries.iter().take(MOST_ROWS) {
+            let legal = recovery
+                .legal_frame
+                .map_or("not legal in time".into(), |at| format!("legal in frame {at}"));
+            lines.push(match recovery.changed_frame {
+                0 => format!("            from the start: {legal}"),
+                frame => format!("            change in frame {frame}: {legal}"),
+            });
+        }
+    }
+    lines
+}
+
+fn packets(packets: &Packets) -> Vec<String> {
+    let &Packets { offered, sent, refused, aborted, delivered, collided, hidden_terminal, .. } =
+        packets;
+    let [offered, sent, refused, aborted, delivered, collided] =
+        [offered, sent, refused, aborted, delivered, collided].map(HumanCount);
+    let mut lines = vec![
+        format!("Packets     {offered} offered, {sent} sent, {refused} refused, {aborted} aborted"),
+        format!("Receptions  {delivered} delivered intact, {collided} collided"),
+    ];
+    if hidden_terminal > 0 {
+        let hidden = HumanCount(hidden_terminal);
+        lines.push(format!(
+            "            Sensing is too short: {hidden} of those came from hidden terminals."
+        ));
+        lines.push("            A --range of twice the --data-range prevents that.".into());
+    }
+    lines
+}

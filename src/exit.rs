@@ -1,0 +1,101 @@
+//! How every subcommand ends: its result on standard output, and the exit status.
+
+use clap::error::ErrorKind;
+use sstdma_cosim::{Error, InputError};
+use sstdma_toolchain::{OutputError, ToolError};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+pub const HELP: &str = "Exit status: 0 all held; 1 a check failed; 2 bad usage or input; \
+                        3 an outside program is missing or failed.";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Held = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    ToolFailed = 3,
+}
+
+impl Status {
+    pub fn of_check(passed: bool) -> Self {
+        if passed { Self::Held } else { Self::CheckFailed }
+    }
+}
+
+/// A subcommand's result, for people and for programs.
+pub struct Answer {
+    pub text: String,
+    pub json: serde_json::Value,
+    pub status: Status,
+}
+
+/// Why there is no answer.
+pub struct Stop {
+    pub cause: String,
+    pub status: Status,
+}
+
+impl Stop {
+    pub fn bad_input(cause: impl ToString) -> Self {
+        Self { cause: cause.to_string(), status: Status::BadInput }
+    }
+}
+
+impl From<InputError> for Stop {
+    fn from(error: InputError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<OutputError> for Stop {
+    fn from(error: OutputError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<ToolError> for Stop {
+    fn from(error: ToolError) -> Self {
+        Self { cause: error.to_string(), status: Status::ToolFailed }
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Tool(error) => error.into(),
+            other => Self::bad_input(other),
+        }
+    }
+}
+
+pub fn finish(result: Result<Answer, Stop>, json: bool) -> ExitCode {
+    let printed = result.and_then(|answer| {
+        let text = if json { format!("{:#}\n", answer.json) } else { answer.text };
+        print(&text).map(|()| answer.status)
+    });
+    let status = printed.unwrap_or_else(|stop| {
+        crate::console::say(&format!("error: {}", stop.cause));
+        stop.status
+    });
+    ExitCode::from(status as u8)
+}
+
+/// A reader that has stopped reading, such as `head`, is no error.
+pub fn print(text: &str) -> Result<(), Stop> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Stop::bad_input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A bad value gets one line, like any other bad input. Other mistakes get the usage too.
+pub fn on_bad_usage<T>(error: clap::Error) -> T {
+    if error.kind() != ErrorKind::ValueValidation {
+        error.exit();
+    }
+    crate::console::say(error.to_string().lines().next().unwrap_or_default());
+    std::process::exit(Status::BadInput as i32)
+}

@@ -1,0 +1,36 @@
+//! The `sstdma` command: arguments in, text out.
+
+mod console;
+mod cosim;
+mod doctor;
+mod exit;
+mod network;
+
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// A self-stabilizing TDMA MAC for FPGA radios, and the tool that shows that it works.
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = exit::HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 1000)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Cosim(cosim::Arguments),
+    Doctor(doctor::Arguments),
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::try_parse().unwrap_or_else(exit::on_bad_usage);
+    let result = match command {
+        Command::Cosim(arguments) => cosim::run(&arguments),
+        Command::Doctor(arguments) => doctor::run(&arguments),
+    };
+    exit::finish(result, json)
+}

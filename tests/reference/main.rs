@@ -1,0 +1,13 @@
+//! Checks against other people's files, which the project does not ship. `.ci/run` runs them,
+//! with the folder named in `SSTDMA_REFERENCE_DATA`.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod topologies;
+
+use std::path::PathBuf;
+
+fn data(name: &str) -> PathBuf {
+    let folder = std::env::var_os("SSTDMA_REFERENCE_DATA").expect("set SSTDMA_REFERENCE_DATA");
+    PathBuf::from(folder).join(name)
+}

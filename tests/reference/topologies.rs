@@ -1,0 +1,58 @@
+use crate::common::{Desk, quote};
+use crate::data;
+use serde_json::Value;
+use sstdma_cosim::{Cosim, Scenario};
+use sstdma_model::{Entropy, Network, Protocol};
+
+fn cosimulate(file: &str, flags: &str, nodes: u64, edges: u64) -> (String, Value) {
+    let path = data(&format!("topologies/{file}"));
+    let result =
+        Desk::new().json(&format!("cosim --engine rust-hdl --topology {} {flags}", quote(&path)));
+    assert_eq!((&result["nodes"], &result["edges"]), (&nodes.into(), &edges.into()), "{file}");
+    assert_eq!(result["mismatches"], 0);
+    let assignment = result["assignment"].clone();
+    assert!(assignment.as_object().unwrap().values().all(Value::is_u64), "{file}");
+    (std::fs::read_to_string(path).unwrap(), assignment)
+}
+
+/// The edges are read here anew, so that the verdict does not rest on the project's parser.
+#[test]
+fn dimacs_graphs_get_a_legal_assignment() {
+    for (file, nodes, edges) in [
+        ("myciel4.col", 23, 71),
+        ("queen5_5.col", 25, 160),
+        ("miles250.col", 128, 387),
+        ("games120.col", 120, 638),
+        ("r125.1.col", 125, 209),
+    ] {
+        let (text, slots) = cosimulate(file, "", nodes, edges);
+        for (a, b) in text.lines().filter_map(|line| line.strip_prefix("e ")?.split_once(' ')) {
+            assert_ne!(slots[a], slots[b.trim()], "{file}");
+        }
+    }
+}
+
+#[test]
+fn the_intel_lab_motes_get_a_legal_assignment() {
+    let (text, slots) = cosimulate("mote_locs.txt", "--range 10.2 --slots 16 --periods 3", 54, 227);
+    let motes: Vec<Vec<&str>> =
+        text.lines().skip(1).map(|line| line.split_whitespace().collect()).collect();
+    for (a, b) in motes.iter().flat_map(|a| motes.iter().map(move |b| (a, b))) {
+        let apart = |axis: usize| a[axis].parse::<f64>().unwrap() - b[axis].parse::<f64>().unwrap();
+        assert!(a == b || apart(1).hypot(apart(2)) > 10.2 || slots[a[0]] != slots[b[0]]);
+    }
+}
+
+#[test]
+fn miles250_converges_as_a_separate_simulation_found() {
+    const TRIALS: u64 = 5000;
+    let path = data("topologies/miles250.col");
+    let cosim = Cosim::new(&Scenario::default().topology(path.to_str().unwrap())).unwrap();
+    let converge = |seed| {
+        let network = Network::new(cosim.plan().graph(), Protocol::new(17, 3), Entropy::new(seed));
+        network.unwrap().converge(100).unwrap()
+    };
+    let mean = (0..TRIALS).map(converge).sum::<u64>() as f64 / TRIALS as f64;
+    println!("miles250: {mean:.3}");
+    assert!((mean - 4.77).abs() < 3.5 * 1.18 * (2.0 / TRIALS as f64).sqrt(), "{mean}");
+}
