@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Installs the outside programs that the tests run, on Debian or Ubuntu.
+set -euo pipefail
+
+declare -A package_of=(
+    [iverilog]=iverilog
+    [shellcheck]=shellcheck
+    [vcd2fst]=gtkwave
+)
+
+missing=()
+for program in "${!package_of[@]}"; do
+    command -v "$program" >/dev/null || missing+=("${package_of[$program]}")
+done
+if [ "${#missing[@]}" -gt 0 ]; then
+    if ! command -v apt-get >/dev/null; then
+        echo "Install these with your package manager, then run this again: ${missing[*]}" >&2
+        exit 3
+    fi
+    as_root=()
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    # One unreachable third-party source must not stop the install from Debian's own.
+    "${as_root[@]}" apt-get -qq update || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get -qq install --yes --no-install-recommends "${missing[@]}"
+fi
+
+cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
+cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
