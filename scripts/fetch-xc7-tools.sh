@@ -22,7 +22,7 @@ if [ -d "$cache/xc7" ]; then
     echo "The Xilinx tools are in $cache/xc7. Remove that folder to fetch them again."
     exit 0
 fi
-command -v apt-get >/dev/null || fail "this needs apt. Elsewhere, put openXC7's tools on PATH."
+command -v apt-get >/dev/null || fail "this needs apt. Elsewhere, build nextpnr and Project X-Ray from source."
 [ -r "$keyring" ] || fail "$keyring is missing: install debian-archive-keyring."
 mirror=${SSTDMA_DEBIAN_MIRROR:-$(debian_mirror)}
 [ -n "$mirror" ] ||

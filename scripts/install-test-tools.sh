@@ -4,9 +4,16 @@ set -euo pipefail
 
 declare -A package_of=(
     [iverilog]=iverilog
+    [nextpnr-ecp5]=nextpnr-ecp5
+    [nextpnr-ice40]=nextpnr-ice40
     [shellcheck]=shellcheck
+    [tclsh]=tcl
     [vcd2fst]=gtkwave
+    [yosys]=yosys
 )
+
+as_root=()
+[ "$(id -u)" -eq 0 ] || as_root=(sudo)
 
 missing=()
 for program in "${!package_of[@]}"; do
@@ -17,13 +24,15 @@ if [ "${#missing[@]}" -gt 0 ]; then
         echo "Install these with your package manager, then run this again: ${missing[*]}" >&2
         exit 3
     fi
-    as_root=()
-    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
     # One unreachable third-party source must not stop the install from Debian's own.
     "${as_root[@]}" apt-get -qq update || true
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get -qq install --yes --no-install-recommends "${missing[@]}"
 fi
+
+# The fetch takes its mirror from apt's lists, which a fresh container does not have yet.
+fetch=$(dirname "$0")/fetch-xc7-tools.sh
+"$fetch" || { "${as_root[@]}" apt-get -qq update && "$fetch"; }
 
 cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy

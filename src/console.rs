@@ -16,6 +16,12 @@ pub fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
 }
 
+/// Announces each stage of a build, with the time so far.
+pub fn stages() -> impl FnMut(&str) {
+    let began = Instant::now();
+    move |stage| say(&format!("[{:>4} s] {stage}", began.elapsed().as_secs()))
+}
+
 /// "1 node", "1,200 nodes".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })

@@ -1,6 +1,7 @@
 //! How every subcommand ends: its result on standard output, and the exit status.
 
 use clap::error::ErrorKind;
+use sstdma_bsp::flow::FlowError;
 use sstdma_cosim::{Error, InputError};
 use sstdma_toolchain::{OutputError, ToolError};
 use std::io::{self, Write};
@@ -65,6 +66,16 @@ impl From<Error> for Stop {
         match error {
             Error::Tool(error) => error.into(),
             other => Self::bad_input(other),
+        }
+    }
+}
+
+impl From<FlowError> for Stop {
+    fn from(error: FlowError) -> Self {
+        match error {
+            FlowError::Output(error) => error.into(),
+            FlowError::Tool(error) => error.into(),
+            other => Self { cause: other.to_string(), status: Status::CheckFailed },
         }
     }
 }

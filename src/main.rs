@@ -1,10 +1,13 @@
 //! The `sstdma` command: arguments in, text out.
 
+mod bitstream;
+mod board_config;
 mod console;
 mod cosim;
 mod doctor;
 mod exit;
 mod network;
+mod synth;
 
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
@@ -23,6 +26,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Cosim(cosim::Arguments),
+    Synth(synth::Arguments),
+    Bitstream(bitstream::Arguments),
     Doctor(doctor::Arguments),
 }
 
@@ -30,6 +35,8 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::try_parse().unwrap_or_else(exit::on_bad_usage);
     let result = match command {
         Command::Cosim(arguments) => cosim::run(&arguments),
+        Command::Synth(arguments) => synth::run(&arguments),
+        Command::Bitstream(arguments) => bitstream::run(&arguments),
         Command::Doctor(arguments) => doctor::run(&arguments),
     };
     exit::finish(result, json)

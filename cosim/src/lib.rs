@@ -33,5 +33,5 @@ pub use scenario::Scenario;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::input::units::{Distance, Frequency, Time};
-    pub use crate::scenario::Plan;
+    pub use crate::scenario::{BoardDefaults, Plan};
 }

@@ -78,6 +78,14 @@ fn every_packet_is_delivered_to_every_neighbour_or_collides() {
 }
 
 #[test]
+fn a_short_packet_behind_a_long_one_is_no_collision() {
+    let scenario = "network.topology = 'clique:3'\ntiming.max_bytes = 200
+        traffic.bytes = 200\nnode = [{ name = 0, bytes = 4 }]";
+    let collided = |frames| passing(&format!("frames = {frames}\n{scenario}")).packets.collided;
+    assert_eq!(collided(6), collided(9));
+}
+
+#[test]
 fn long_and_stalled_packets_are_counted_and_never_delivered() {
     let packets = |traffic: &str| {
         passing(&format!("frames = 8\nnetwork.topology = 'line:2'\n[traffic]\n{traffic}")).packets

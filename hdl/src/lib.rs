@@ -15,6 +15,8 @@ mod mac_core;
 mod packet_gate;
 mod ports;
 mod random_source;
+#[doc(hidden)]
+pub mod registers;
 mod settings;
 mod settings_check;
 mod simulation;
@@ -26,10 +28,23 @@ mod verilog;
 
 pub use mac_core::Core;
 pub use ports::{PhyReceive, PhyTransmit, Receive, SendPort};
-pub use settings::{Setting, Settings};
+#[doc(hidden)]
+pub use settings::SettingValues;
+pub use settings::Settings;
 #[doc(hidden)]
 pub use simulation::{Clocked, settle};
 #[doc(hidden)]
+pub use slot_timer::SlotTimer;
+#[doc(hidden)]
 pub use synchronizer::Synchronizer;
 #[doc(hidden)]
-pub use verilog::verilog;
+pub use verilog::{TopPort, top_ports, verilog};
+
+/// A struct literal in which the fields after the `;` take their defaults.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_defaults {
+    ($type:ident { $($given:ident: $value:expr),*; $($default:ident),+ }) => {
+        $type { $($given: $value,)* $($default: Default::default(),)+ }
+    };
+}

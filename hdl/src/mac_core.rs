@@ -62,6 +62,8 @@ pub struct Core {
     pub slot_start: Signal<Out, Bit>,
     pub period_start: Signal<Out, Bit>,
     pub guard: Signal<Out, Bit>,
+    /// The guard that ends the frame. Settings may change here.
+    pub last_guard: Signal<Out, Bit>,
 
     stop: Signal<Local, Bit>,
     pulse_rises: Signal<Local, Bit>,
@@ -198,6 +200,7 @@ impl Logic for Core {
         self.slot_start.next = self.timer.slot_start.val();
         self.period_start.next = self.timer.period_start.val();
         self.guard.next = self.timer.guard.val();
+        self.last_guard.next = self.timer.guard.val() & self.timer.frame_boundary.val();
     }
 }
 

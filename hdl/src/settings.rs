@@ -1,33 +1,60 @@
 //! The core's run-time settings, described once for the ports, the registers and the docs.
 
+use crate::registers::{Access, Register};
 use rust_hdl::prelude::*;
 
-/// One of the `cfg_` ports.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Setting {
-    pub name: &'static str,
-    pub bits: usize,
-    pub meaning: &'static str,
+/// Hands the list of settings to another macro, as `name: address, bits, unit, meaning;`.
+macro_rules! with_settings {
+    ($then:ident) => {
+        $then! {
+            last_slot: 0x20, 12, "slots", "Slots per frame, less one: 1 to 4,095.";
+            last_period: 0x21, 4, "periods", "Signaling periods per slot, less one.";
+            period_clocks: 0x22, 24, "clocks", "A signaling period, the paper's epsilon: at least 4.";
+            data_clocks: 0x23, 24, "clocks", "The data window: at least 16.";
+            guard_clocks: 0x24, 24, "clocks", "The guard: at least 16.";
+            filter_clocks: 0x25, 8, "clocks", "A carrier this short is a glitch. 0 is no filter.";
+            max_bytes: 0x26, 12, "bytes", "The longest packet that the data window holds.";
+            backoff_start: 0x27, 10, "unused slots", "The least back-off.";
+            backoff_end: 0x28, 10, "unused slots", "The greatest back-off. 0 is no back-off.";
+            idle_priority: 0x29, 2, "", "The priority to compete with when no packet is waiting.";
+            priority0_first: 0x2a, 4, "period", "The first that priority 0 may signal in.";
+            priority0_last: 0x2b, 4, "period", "The last that priority 0 may signal in.";
+            priority1_first: 0x2c, 4, "period", "The first that priority 1 may signal in.";
+            priority1_last: 0x2d, 4, "period", "The last that priority 1 may signal in.";
+            priority2_first: 0x2e, 4, "period", "The first that priority 2 may signal in.";
+            priority2_last: 0x2f, 4, "period", "The last that priority 2 may signal in.";
+            priority3_first: 0x30, 4, "period", "The first that priority 3 may signal in.";
+            priority3_last: 0x31, 4, "period", "The last that priority 3 may signal in.";
+        }
+    };
 }
+pub(crate) use with_settings;
 
-macro_rules! settings {
-    ($($name:ident: $bits:literal, $meaning:literal;)+) => {
+macro_rules! ports {
+    ($($name:ident: $address:literal, $bits:literal, $unit:literal, $meaning:literal;)+) => {
         /// Run-time settings. They may be tied to constants.
         #[derive(LogicInterface, Default)]
+        #[join = "SettingValues"]
         #[non_exhaustive]
         pub struct Settings {
             $(#[doc = $meaning] pub $name: Signal<In, Bits<$bits>>,)+
         }
 
-        impl Settings {
-            pub const ALL: &[Setting] =
-                &[$(Setting { name: stringify!($name), bits: $bits, meaning: $meaning }),+];
+        /// The other end of [`Settings`].
+        #[doc(hidden)]
+        #[derive(LogicInterface, Default)]
+        #[join = "Settings"]
+        pub struct SettingValues {
+            $(pub $name: Signal<Out, Bits<$bits>>,)+
+        }
 
-            /// Drives a setting in simulation.
-            ///
-            /// # Panics
-            /// If there is no such setting, or the value does not fit.
+        #[doc(hidden)]
+        impl Settings {
+            pub const ALL: &[Register] = &[
+                $(Register::new($address, stringify!($name), Access::Staged, $bits, $unit, $meaning)),+
+            ];
+
+            /// Drives a setting in simulation. Panics on a wrong name or a value that does not fit.
             pub fn set(&mut self, name: &str, value: u32) {
                 match name {
                     $(stringify!($name) => self.$name.next = value.to_bits(),)+
@@ -37,38 +64,22 @@ macro_rules! settings {
         }
     };
 }
-
-settings! {
-    last_slot: 12, "Slots per frame, less one: 1 to 4,095.";
-    last_period: 4, "Signaling periods per slot, less one.";
-    period_clocks: 24, "Clocks in a signaling period, the paper's epsilon: at least 4.";
-    data_clocks: 24, "Clocks in the data window: at least 16.";
-    guard_clocks: 24, "Clocks in the guard: at least 16.";
-    filter_clocks: 8, "A carrier that lasts this many clocks or fewer is a glitch. 0 is no filter.";
-    max_bytes: 12, "Bytes in the longest packet that the data window holds.";
-    backoff_start: 10, "Least back-off, in unused slots.";
-    backoff_end: 10, "Greatest back-off, in unused slots. 0 is no back-off.";
-    idle_priority: 2, "The priority to compete with when no packet is waiting.";
-    priority0_first: 4, "First period that priority 0 may signal in.";
-    priority0_last: 4, "Last period that priority 0 may signal in.";
-    priority1_first: 4, "First period that priority 1 may signal in.";
-    priority1_last: 4, "Last period that priority 1 may signal in.";
-    priority2_first: 4, "First period that priority 2 may signal in.";
-    priority2_last: 4, "Last period that priority 2 may signal in.";
-    priority3_first: 4, "First period that priority 3 may signal in.";
-    priority3_last: 4, "Last period that priority 3 may signal in.";
-}
+with_settings!(ports);
 
 #[cfg(test)]
 impl Settings {
     /// Four slots of 2 × 4 + 16 + 16 clocks.
+    pub(crate) const SMALLEST: &[(&str, u32)] = &[
+        ("last_slot", 3),
+        ("last_period", 1),
+        ("period_clocks", 4),
+        ("data_clocks", 16),
+        ("guard_clocks", 16),
+        ("max_bytes", 4),
+        ("priority0_last", 1),
+    ];
+
     pub(crate) fn set_smallest(&mut self) {
-        self.last_slot.next = 3.into();
-        self.last_period.next = 1.into();
-        self.period_clocks.next = 4.into();
-        self.data_clocks.next = 16.into();
-        self.guard_clocks.next = 16.into();
-        self.max_bytes.next = 4.into();
-        self.priority0_last.next = 1.into();
+        Self::SMALLEST.iter().for_each(|&(name, value)| self.set(name, value));
     }
 }

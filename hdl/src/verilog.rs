@@ -16,7 +16,7 @@ pub fn verilog<B: Block>(mut block: B, name: &str) -> String {
 fn wire_clocks(module: &str) -> String {
     let clock_assignment = |line: &str| {
         let (target, source) = line.trim().split_once(" = ")?;
-        (target.ends_with("$clock") && !target.contains(' '))
+        (target.contains('$') && target.ends_with("clock") && !target.contains(' '))
             .then(|| (target.to_owned(), source.to_owned()))
     };
     let clocks: Vec<_> = module.lines().filter_map(clock_assignment).collect();
@@ -58,4 +58,26 @@ fn rename(source: &str, name: &str) -> String {
         renamed += &piece[word.len()..];
     }
     renamed
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TopPort {
+    pub name: String,
+    pub bits: usize,
+    pub is_input: bool,
+}
+
+/// The ports of the first module in what [`verilog`] gave, which is the top.
+pub fn top_ports(verilog: &str) -> Vec<TopPort> {
+    let port = |line: &str| {
+        let words: Vec<_> =
+            line.split([' ', ';', '[', ':']).filter(|word| !word.is_empty()).collect();
+        let (way, highest_bit, name) = match words[..] {
+            [way @ ("input" | "output"), _, name] => (way, 0, name),
+            [way @ ("input" | "output"), _, highest, _, name] => (way, highest.parse().ok()?, name),
+            _ => return None,
+        };
+        Some(TopPort { name: name.to_owned(), bits: highest_bit + 1, is_input: way == "input" })
+    };
+    verilog.lines().take_while(|line| !line.starts_with("endmodule")).filter_map(port).collect()
 }

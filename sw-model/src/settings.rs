@@ -117,7 +117,7 @@ impl Default for Timing {
 }
 
 impl Timing {
-    const MOST_CLOCKS: u32 = (1 << 24) - 1;
+    pub const MOST_CLOCKS: u32 = (1 << 24) - 1;
     pub const MOST_BYTES: u32 = 4095;
 
     fn check(&self) -> Result<(), SettingsError> {

@@ -6,5 +6,5 @@ mod tool;
 mod whole_file;
 
 pub use run::{Program, ToolError};
-pub use tool::{Tool, cache_dir};
+pub use tool::{DataFiles, Tool, cache_dir};
 pub use whole_file::{OutputError, WholeFile, scratch_dir, write_whole};

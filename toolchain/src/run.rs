@@ -1,15 +1,16 @@
 //! Runs a program, and turns its failure into one line.
 
 use crate::tool::Tool;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ToolError {
-    #[error("{} is not installed, and {} needs it. To get it: {}", .0.name(), .0.needed_for, .0.how_to_get)]
-    Missing(Tool),
-    #[error("{variable} names {}, which is not a program", value.display())]
+    #[error("{name} is not installed. It is for {needed_for}. To get it: {how_to_get}")]
+    Missing { name: &'static str, needed_for: &'static str, how_to_get: &'static str },
+    #[error("{variable} names {}, which cannot be found or used", value.display())]
     BadVariable { variable: String, value: PathBuf },
     #[error("{program} failed: {cause}")]
     Failed { program: &'static str, cause: String },
@@ -46,6 +47,27 @@ impl Program {
             return Ok(text);
         }
         Err(self.failure(telling_line(&text).map_or(output.status.to_string(), str::to_owned)))
+    }
+
+    /// Runs it in `folder`, with all that it prints going to the file `log` there.
+    pub fn run_logged(
+        &self,
+        folder: &Path,
+        arguments: &[&str],
+        log: &str,
+    ) -> Result<(), ToolError> {
+        let log = folder.join(log);
+        let run = || {
+            let file = File::create(&log)?;
+            self.command(folder).args(arguments).stdout(file.try_clone()?).stderr(file).status()
+        };
+        let status = run().map_err(|error| self.failure(error))?;
+        if status.success() {
+            return Ok(());
+        }
+        let text = String::from_utf8_lossy(&fs::read(&log).unwrap_or_default()).into_owned();
+        let cause = telling_line(&text).map_or(status.to_string(), str::to_owned);
+        Err(self.failure(format!("{cause} (see {})", log.display())))
     }
 
     /// The first line of its version text, or nothing if it has no way to print one.

@@ -148,7 +148,7 @@ fn show_timer(expected: &mut Planes, members: &Group, before: TimerPins, after: 
             }
         )+};
     }
-    show!(slot, slot_start, period_start, guard, pulse_seen);
+    show!(slot, slot_start, period_start, guard, last_guard, pulse_seen);
 }
 
 #[inline]

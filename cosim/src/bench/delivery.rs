@@ -57,6 +57,7 @@ impl Transfer {
 pub(super) struct Deliveries {
     everyone: NodeSet,
     receiving: NodeSet,
+    queued: Vec<Transfer>,
     transfers: Vec<Transfer>,
 }
 
@@ -65,31 +66,41 @@ impl Deliveries {
         Self {
             everyone: NodeSet::full(nodes),
             receiving: NodeSet::empty(nodes),
+            queued: Vec::new(),
             transfers: Vec::new(),
         }
     }
 
     pub fn is_idle(&self) -> bool {
-        self.transfers.is_empty()
+        self.transfers.is_empty() && self.queued.is_empty()
     }
 
-    pub fn start(&mut self, arrival: Arrival, inputs: &mut Planes, counts: &mut Packets) {
+    pub fn start(&mut self, arrival: Arrival) {
         let bytes: std::rc::Rc<[u8]> = arrival.bytes.into();
         for (group, ok) in [(arrival.intact, true), (arrival.damaged, false)] {
-            for (word, reached) in group.words {
-                // A PHY that is still handing up one packet misses the next.
-                let receivers = reached & !self.receiving.words[word];
-                counts.collided += u64::from(ok) * u64::from((reached ^ receivers).count_ones());
-                self.receiving.words[word] |= receivers;
-                let bytes = bytes.clone();
-                let mut transfer = Transfer { bytes, position: 0, ok, word, receivers, waiting: 0 };
-                transfer.offer(inputs);
-                self.transfers.push(transfer);
-            }
+            self.queued.extend(group.words.into_iter().map(|(word, receivers)| Transfer {
+                bytes: bytes.clone(),
+                position: 0,
+                ok,
+                word,
+                receivers,
+                waiting: 0,
+            }));
         }
     }
 
-    pub fn drive(&self, tick: u64, inputs: &mut Planes) {
+    pub fn drive(&mut self, tick: u64, inputs: &mut Planes) {
+        // A PHY that is still handing up one packet keeps the next until it is done.
+        let claim = |transfer: &mut Transfer| {
+            let receiving = &mut self.receiving.words[transfer.word];
+            let free = *receiving & transfer.receivers == 0;
+            if free {
+                *receiving |= transfer.receivers;
+                transfer.offer(inputs);
+            }
+            free
+        };
+        self.transfers.extend(self.queued.extract_if(.., claim));
         let phase = tick % BACK_PRESSURE_PERIOD;
         if phase <= 1 {
             for (word, &nodes) in self.everyone.words.iter().enumerate() {

@@ -95,7 +95,7 @@ impl<'a> Bench<'a> {
         self.sources.advance(self.tick, &mut self.drive);
         self.phys.advance(self.tick, &mut self.drive);
         for arrival in self.medium.advance(self.tick, &mut self.drive, &mut self.packets) {
-            self.deliveries.start(arrival, &mut self.drive.planes, &mut self.packets);
+            self.deliveries.start(arrival);
         }
         self.deliveries.drive(self.tick, &mut self.drive.planes);
 

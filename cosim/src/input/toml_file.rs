@@ -48,7 +48,21 @@ impl TomlFile {
     fn deserialize<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         toml::from_str(&self.text).map_err(|error| {
             let message = error.message();
-            let cause = unknown_key(message).unwrap_or_else(|| message.replace('\n', "; "));
+            let cause = match unknown_key(message) {
+                Some((wrong, known)) => {
+                    let advice = home_of::<T>(wrong)
+                        .unwrap_or_else(|| nearest(wrong, known.iter().copied()));
+                    format!(
+                        "unknown key {}{advice} (known here: {})",
+                        quoted(wrong),
+                        known.join(", ")
+                    )
+                }
+                None if message == "invalid type: map, expected a sequence" => {
+                    "this table can repeat, so it takes double brackets: [[...]]".to_owned()
+                }
+                None => message.replace('\n', "; "),
+            };
             self.error_from(error.span().map(|span| span.start), cause)
         })
     }
@@ -92,10 +106,25 @@ impl TomlFile {
     }
 }
 
-/// Rewords serde's "unknown field `a`, expected one of `b`, `c`".
-fn unknown_key(message: &str) -> Option<String> {
+/// Takes apart serde's "unknown field `a`, expected one of `b`, `c`".
+fn unknown_key(message: &str) -> Option<(&str, Vec<&str>)> {
     let (wrong, expected) = message.strip_prefix("unknown field `")?.rsplit_once("`, expected")?;
-    let known: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
-    let advice = nearest(wrong, known.iter().copied());
-    Some(format!("unknown key {}{advice} (known here: {})", quoted(wrong), known.join(", ")))
+    Some((wrong, expected.split('`').skip(1).step_by(2).collect()))
+}
+
+/// Says where a misplaced key belongs, by asking `T` which keys each of its tables has.
+fn home_of<T: DeserializeOwned>(key: &str) -> Option<String> {
+    let known_under = |prefix: &str| -> Vec<String> {
+        let error = toml::from_str::<T>(&format!("{prefix}_ = 0")).err();
+        let known = error.as_ref().and_then(|error| unknown_key(error.message()));
+        known.into_iter().flat_map(|(_, known)| known).map(str::to_owned).collect()
+    };
+    let tables = known_under("");
+    if tables.iter().any(|name| name == key) {
+        return Some("; it belongs at the top, before any table".into());
+    }
+    let home = tables
+        .iter()
+        .find(|table| known_under(&format!("{table}.")).iter().any(|name| name == key))?;
+    Some(format!("; it belongs under [{home}]"))
 }

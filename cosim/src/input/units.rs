@@ -114,6 +114,29 @@ impl FromStr for Frequency {
     }
 }
 
+/// A data rate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BitRate {
+    pub per_second: f64,
+}
+
+impl FromStr for BitRate {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (value, unit) = split(text.trim().trim_end_matches("/s"))?;
+        let per_second = match unit.as_str() {
+            "bit" | "bps" => value,
+            "kbit" | "kbps" => value * 1e3,
+            "mbit" | "mbps" => value * 1e6,
+            _ => return Err(wrong_unit(text, &unit, "bit/s, kbit/s or Mbit/s")),
+        };
+        (per_second >= 1.0)
+            .then_some(Self { per_second })
+            .ok_or_else(|| format!("{} is below 1 bit/s", quoted(text)))
+    }
+}
+
 /// A distance in metres, or in whatever unit the topology has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Distance {
@@ -124,7 +147,8 @@ pub enum Distance {
 pub(crate) fn metres_in(unit: &str) -> Option<f64> {
     match unit {
         "m" | "metres" | "meters" => Some(1.0),
-        "km" => Some(1e3),
+        "km" | "kilometres" | "kilometers" => Some(1e3),
+        "mi" | "miles" => Some(1609.344),
         "cm" => Some(1e-2),
         "mm" => Some(1e-3),
         "ft" | "feet" => Some(0.3048),
@@ -177,7 +201,7 @@ macro_rules! deserialize_as_quantity {
         }
     )+};
 }
-deserialize_as_quantity!(Time, Frequency, Distance);
+deserialize_as_quantity!(Time, Frequency, BitRate, Distance);
 
 #[cfg(test)]
 mod tests {

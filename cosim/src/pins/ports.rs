@@ -127,6 +127,7 @@ ports! {
         slot_start: 1 = slot_start,
         period_start: 1 = period_start,
         guard: 1 = guard,
+        last_guard: 1 = last_guard,
         pulse_seen: 1 = pulse_seen,
         misconfigured: 1 = misconfigured,
         phy_tx_data: 8 = phy_tx.data,
@@ -152,20 +153,10 @@ mod tests {
     #[test]
     fn the_list_is_exactly_the_verilogs() {
         let verilog = sstdma_hdl::verilog(Core::default(), "core");
-        let top = verilog.split("endmodule").next().unwrap();
-        let declared: BTreeSet<_> = top
-            .lines()
-            .map(|line| {
-                line.split([' ', ';', '[', ':']).filter(|w| !w.is_empty()).collect::<Vec<_>>()
-            })
-            .filter_map(|words| match words[..] {
-                [way @ ("input" | "output"), _, name] => Some((way, name.to_owned(), 1)),
-                [way @ ("input" | "output"), _, top, _, name] => {
-                    Some((way, name.to_owned(), top.parse::<usize>().unwrap() + 1))
-                }
-                _ => None,
-            })
-            .collect();
+        let ports = sstdma_hdl::top_ports(&verilog).into_iter();
+        let way = |is_input| if is_input { "input" } else { "output" };
+        let declared: BTreeSet<_> =
+            ports.map(|port| (way(port.is_input), port.name, port.bits)).collect();
         let mut listed = BTreeSet::from([("input", "clock".to_owned(), 1)]);
         listed.extend(input::ALL.iter().map(|port| ("input", port.name.to_owned(), port.width)));
         listed.extend(output::ALL.iter().map(|port| ("output", port.name.to_owned(), port.width)));

@@ -29,6 +29,7 @@ impl Scenario {
 
         let mut timeline = Timeline { present: vec![true; names.len()], events: Vec::new() };
         let mut is_there: Vec<Option<bool>> = vec![None; names.len()];
+        let mut last_frame = vec![None; names.len()];
         for (index, keys) in tables {
             let key = |name: &str| format!("event.{index}.{name}");
             let frame = self.within(&key("frame"), keys.frame, 0..=MOST_FRAMES)?;
@@ -40,6 +41,11 @@ impl Scenario {
             ] {
                 for name in &listed.0 {
                     let node = directory.find(name).map_err(|e| self.error(&key(verb), e))?;
+                    if std::mem::replace(&mut last_frame[node], Some(frame)) == Some(frame) {
+                        let cause =
+                            format!("node {} has two events in frame {frame}", quoted(name));
+                        return Err(self.error(&key(verb), cause));
+                    }
                     let joins = verb == "join";
                     match is_there[node].replace(verb != "leave") {
                         None => timeline.present[node] = !joins,

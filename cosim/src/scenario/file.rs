@@ -1,6 +1,6 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
-use crate::input::units::{Distance, Frequency, Time};
+use crate::input::units::{BitRate, Distance, Frequency, Time};
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 use sstdma_model::Span;
@@ -18,6 +18,7 @@ pub(super) struct Keys {
     pub mac: MacKeys,
     pub timing: TimingKeys,
     pub medium: MediumKeys,
+    pub board: BoardKeys,
     pub traffic: TrafficKeys,
     pub node: Vec<TrafficKeys>,
     pub event: Vec<EventKeys>,
@@ -63,6 +64,16 @@ pub(super) struct MediumKeys {
     pub turn_back: Option<Time>,
     pub preamble: Option<Time>,
     pub byte: Option<Time>,
+}
+
+/// `[board]`, which cosimulation does not use.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct BoardKeys {
+    pub enabled: bool,
+    pub pulse_source: bool,
+    pub baud: Option<u32>,
+    pub bit_rate: Option<BitRate>,
 }
 
 /// `[traffic]`, and `[[node]]` with a name.

@@ -1,5 +1,6 @@
 //! What to simulate: a file's keys, overridden by setters, and checked into a [`Plan`].
 
+mod board;
 mod events;
 mod file;
 mod network;
@@ -9,6 +10,7 @@ mod settings;
 mod tests;
 mod traffic;
 
+pub use board::BoardDefaults;
 pub(crate) use events::Action;
 pub use plan::Plan;
 pub(crate) use settings::Delays;
@@ -30,6 +32,8 @@ pub struct Scenario {
     source: TomlFile,
     /// Keys that a setter has replaced, so that errors in them do not blame the file.
     overridden: Vec<&'static str>,
+    /// The longest packet that the hardware around the core can hold.
+    most_bytes: Option<u32>,
 }
 
 impl Scenario {
@@ -44,7 +48,7 @@ impl Scenario {
     }
 
     fn from_source(source: TomlFile) -> Result<Self, InputError> {
-        Ok(Self { keys: source.parse(FORMAT)?, source, overridden: Vec::new() })
+        Ok(Self { keys: source.parse(FORMAT)?, source, ..Self::default() })
     }
 
     /// A file, or one of `clique:N`, `line:N`, `ring:N`, `grid:WxH` and `geometric:N`.
@@ -103,7 +107,9 @@ impl Scenario {
         self
     }
 
-    fn error(&self, key: &str, cause: impl ToString) -> InputError {
+    /// An error that points at the key's line, if the file set it.
+    #[doc(hidden)]
+    pub fn error(&self, key: &str, cause: impl ToString) -> InputError {
         if self.overridden.contains(&key) {
             return InputError::new(cause);
         }

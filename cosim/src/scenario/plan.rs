@@ -21,12 +21,14 @@ pub struct Plan {
     pub frames: Option<u64>,
     pub clock: Frequency,
     pub settings: Settings,
+    /// That of the nodes that have no `[[node]]` of their own.
+    pub common_priority: u8,
     pub warnings: Vec<String>,
     /// The files that it was read from.
     sources: Vec<PathBuf>,
     pub(crate) network: Network,
     pub(crate) entropy_bits: u32,
-    pub(crate) frames_per_pulse: u64,
+    pub frames_per_pulse: u64,
     pub(crate) delays: Delays,
     pub(crate) traffic: Vec<Traffic>,
     pub(crate) timeline: Timeline,
@@ -62,6 +64,7 @@ impl Scenario {
                 .within("timing.frames_per_pulse", per_pulse, 1..=1 << 20)?
                 .into(),
             traffic: self.traffic(names, settings.timing().max_bytes)?,
+            common_priority: keys.traffic.priority.unwrap_or(0) as u8,
             timeline: self.timeline(names)?,
             warnings: network.topology.warnings.clone(),
             sources: self
@@ -88,6 +91,17 @@ impl Plan {
     /// Who senses whom.
     pub fn graph(&self) -> &Graph {
         &self.network.sensing
+    }
+
+    pub fn priorities(&self) -> Vec<u8> {
+        self.traffic.iter().map(|traffic| traffic.priority).collect()
+    }
+
+    /// The nominal interval between two pulses.
+    pub fn pulse_clocks(&self) -> u64 {
+        self.settings.slot_clocks()
+            * u64::from(self.settings.protocol().slots)
+            * self.frames_per_pulse
     }
 
     pub fn refuse_to_overwrite(&self, output: &Path) -> Result<(), InputError> {
@@ -136,6 +150,20 @@ impl Plan {
             self.warnings.push(format!(
                 "a beacon takes {exposure} clocks to be latched, but a period has only {}",
                 timing.period_clocks
+            ));
+        }
+        let tail = delays.propagation + delays.release.max(delays.turn_back) + MAC_CLOCKS;
+        if tail > u64::from(timing.guard_clocks) {
+            self.warnings.push(format!(
+                "a packet's tail takes {tail} clocks to clear, but the guard has only {}, so it marks the next slot",
+                timing.guard_clocks
+            ));
+        }
+        if delays.airtime(timing.max_bytes) > u64::from(timing.data_clocks) {
+            self.warnings.push(format!(
+                "max_bytes needs a data window of {} clocks, not {}: long packets will be aborted",
+                delays.airtime(timing.max_bytes),
+                timing.data_clocks
             ));
         }
         let last_event = self.timeline.events.last().map(|&(frame, _)| frame);

@@ -24,8 +24,9 @@ pub(crate) struct Delays {
 }
 
 impl Delays {
-    fn packet_overhead(&self) -> u64 {
-        self.turnaround + self.preamble + HANDSHAKE_CLOCKS
+    /// The data window that a packet needs.
+    pub(super) fn airtime(&self, bytes: u32) -> u64 {
+        self.turnaround + self.preamble + u64::from(bytes) * self.byte + HANDSHAKE_CLOCKS
     }
 }
 
@@ -38,10 +39,25 @@ impl Scenario {
         time.map_or(default, |time| time.clocks(self.clock()))
     }
 
+    fn clocks_within(
+        &self,
+        key: &str,
+        time: Option<Time>,
+        default: u64,
+        least: u64,
+    ) -> Result<u64, InputError> {
+        let (clocks, most) = (self.clocks(time, default), u64::from(Timing::MOST_CLOCKS));
+        if (least..=most).contains(&clocks) {
+            return Ok(clocks);
+        }
+        let name = key.rsplit('.').next().unwrap_or(key);
+        Err(self.error(key, format!("{name} must be from {least} to {most} clocks, not {clocks}")))
+    }
+
     pub(super) fn delays(&self) -> Result<Delays, InputError> {
         let keys = &self.keys.medium;
         let delay = |name: &str, time, default, least| {
-            self.within(&format!("medium.{name}"), self.clocks(time, default), least..=1 << 24)
+            self.clocks_within(&format!("medium.{name}"), time, default, least)
         };
         Ok(Delays {
             turnaround: delay("turnaround", keys.turnaround, 2, 0)?,
@@ -50,7 +66,7 @@ impl Scenario {
             release: delay("release", keys.release, 2, 0)?,
             turn_back: delay("turn_back", keys.turn_back, 2, 0)?,
             preamble: delay("preamble", keys.preamble, 4, 0)?,
-            byte: delay("byte", keys.byte, 4, 1)?,
+            byte: delay("byte", keys.byte, 4, 2)?,
         })
     }
 
@@ -80,21 +96,24 @@ impl Scenario {
     ) -> Result<Settings, InputError> {
         let (keys, mut timing) = (&self.keys.timing, Timing::default());
         let narrow = |clocks: u64| u32::try_from(clocks).unwrap_or(u32::MAX);
-        let set = |field: &mut u32, time| *field = narrow(self.clocks(time, u64::from(*field)));
-        set(&mut timing.period_clocks, keys.period);
-        set(&mut timing.guard_clocks, keys.guard);
-        set(&mut timing.filter_clocks, keys.filter);
+        let clocks = |name: &str, time, default: u32, least| {
+            self.clocks_within(&format!("timing.{name}"), time, default.into(), least).map(narrow)
+        };
+        timing.period_clocks = clocks("period", keys.period, timing.period_clocks, 4)?;
+        timing.guard_clocks = clocks("guard", keys.guard, timing.guard_clocks, 16)?;
+        timing.filter_clocks = narrow(self.clocks(keys.filter, 0));
 
-        let bytes = keys.max_bytes.unwrap_or(timing.max_bytes).min(Timing::MOST_BYTES);
-        let needed = delays.packet_overhead() + u64::from(bytes) * delays.byte;
-        timing.data_clocks = timing.data_clocks.max(narrow(needed));
-        set(&mut timing.data_clocks, keys.data);
-        let room = u64::from(timing.data_clocks).saturating_sub(delays.packet_overhead());
-        let fitting = narrow(room / delays.byte).min(Timing::MOST_BYTES);
+        let most_bytes = self.most_bytes.unwrap_or(Timing::MOST_BYTES);
+        let bytes =
+            keys.max_bytes.or(self.most_bytes).unwrap_or(timing.max_bytes).min(Timing::MOST_BYTES);
+        let needed = timing.data_clocks.max(narrow(delays.airtime(bytes)));
+        timing.data_clocks = clocks("data", keys.data, needed, 16)?;
+        let room = u64::from(timing.data_clocks).saturating_sub(delays.airtime(0));
+        let fitting = narrow(room / delays.byte).min(most_bytes);
         timing.max_bytes =
             keys.max_bytes.unwrap_or(if keys.data.is_some() { fitting } else { bytes });
         if keys.max_bytes.is_none() && fitting == 0 {
-            let least = delays.packet_overhead() + delays.byte;
+            let least = delays.airtime(1);
             let cause =
                 format!("the data window is too short for one byte, which takes {least} clocks");
             return Err(self.error("timing.data", cause));

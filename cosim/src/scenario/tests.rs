@@ -31,6 +31,13 @@ fn keys_reach_the_plan() {
 fn errors_name_the_line_and_the_cause() {
     for (text, message) in [
         ("[mac]\nslot = 4", "line 2: unknown key `slot`; the nearest is `slots`"),
+        ("slots = 3", "line 1: unknown key `slots`; it belongs under [mac]"),
+        ("[mac]\nseed = 3", "line 2: unknown key `seed`; it belongs at the top"),
+        ("[event]\nframe = 1", "line 1: this table can repeat"),
+        (
+            "event = [{ frame = 1, leave = 1, join = 1 }]",
+            "line 1: node `1` has two events in frame 1",
+        ),
         ("[Network]", "line 1: unknown key `Network`; the nearest is `network`"),
         ("future = 1\nformat = 2", "line 2: format 2 is unknown"),
         ("[mac]\n\nslots = 1", "line 3: slots must be from 2 to 4096, not 1"),
@@ -66,4 +73,8 @@ fn settings_that_cannot_work_are_warned_of() {
     assert!(plan("").unwrap().warnings.is_empty());
     assert!(plan("mac.periods = 1").unwrap().warnings[0].contains("ties never break"));
     assert!(plan("medium.detection = '1us'").unwrap().warnings[0].contains("107 clocks"));
+    assert!(plan("medium.release = '1us'").unwrap().warnings[0].contains("marks the next slot"));
+    assert!(
+        plan("timing = { data = '1us', max_bytes = 99 }").unwrap().warnings[0].contains("aborted")
+    );
 }

@@ -82,6 +82,7 @@ pub(super) fn parse(text: &str) -> Result<Topology, InputError> {
     if listed < declared && !counted_twice {
         return Err(InputError::at(line, format!("{mismatch}: is the file cut off?")));
     }
-    let warnings = Vec::from_iter((graph.edge_count() > declared).then_some(mismatch));
+    let warnings =
+        Vec::from_iter((graph.edge_count() > declared || listed < declared).then_some(mismatch));
     Ok(Topology { names: numbered(nodes, 1), layout: Layout::Links(graph), warnings })
 }

@@ -7,9 +7,27 @@ use crate::input::quoted;
 use sstdma_model::Graph;
 use std::collections::HashMap;
 
-const FROM: &[&str] = &["source", "src", "from", "node1", "nodea", "fromnodeid", "fromnode"];
-const TO: &[&str] =
-    &["target", "dst", "dest", "destination", "to", "node2", "nodeb", "tonodeid", "tonode"];
+const FROM: &[&str] =
+    &["source", "src", "from", "sender", "tx", "u", "node1", "nodea", "fromnodeid"];
+const TO: &[&str] = &[
+    "target",
+    "dst",
+    "dest",
+    "destination",
+    "to",
+    "receiver",
+    "rx",
+    "v",
+    "node2",
+    "nodeb",
+    "tonodeid",
+];
+
+fn is_titled(cell: &str, titles: &[&str]) -> bool {
+    let words = title_words(cell);
+    let plain = words.iter().filter(|word| !["id", "node", "name"].contains(&word.as_str()));
+    [words.concat(), plain.cloned().collect()].iter().any(|title| titles.contains(&title.as_str()))
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Header {
@@ -20,15 +38,15 @@ pub(super) struct Header {
 impl Header {
     pub fn find(table: &Table) -> Option<Self> {
         let (row, columns) = table.top().find_map(|(index, row)| {
-            let column = |titles: &[&str]| {
-                row.cells().position(|cell| titles.contains(&title_words(cell).concat().as_str()))
-            };
+            let column = |titles: &[&str]| row.cells().position(|cell| is_titled(cell, titles));
             Some((index, [column(FROM)?, column(TO)?]))
         })?;
         // `node1 node2` is an edge if those names come up again.
         let titles = columns.map(|column| table.rows[row].cell(column));
         let is_edge = table.rows.iter().any(|other| {
-            let numbered = |cell: &str| cell.to_lowercase().starts_with("node");
+            let numbered = |cell: &str| {
+                cell.to_lowercase().starts_with("node") && cell.ends_with(char::is_numeric)
+            };
             let named =
                 |cell: &str| titles.contains(&cell) || (numbered(titles[0]) && numbered(cell));
             other.filled() != table.rows[row].filled() && other.cells().any(named)
@@ -80,7 +98,7 @@ pub(super) fn parse(table: &Table, header: Option<Header>) -> Result<Topology, I
     };
     let ends = |row| match header {
         Some(Header { columns, .. }) => Ok(columns.map(|column| Row::cell(row, column))),
-        None => bare_ends(row),
+        None => bare_ends(row, rows[0].filled().len()),
     };
     let edges = rows.iter().map(|row| ends(row)).collect::<Result<Vec<_>, _>>()?;
     refuse_stray_text(&rows, &edges, header.is_some())?;
@@ -91,15 +109,29 @@ pub(super) fn parse(table: &Table, header: Option<Header>) -> Result<Topology, I
     refuse_twin_names(&reader.names, &rows)?;
     let graph = Graph::new(reader.names.len(), &reader.edges);
     check_edge_count(graph.edge_count()).map_err(InputError::new)?;
-    Ok(Topology { names: reader.names, layout: Layout::Links(graph), warnings: Vec::new() })
+    let stands_apart = graph.len() > 2 && graph.neighbours(0) == [1] && graph.neighbours(1) == [0];
+    let may_be_header =
+        header.is_none() && stands_apart && !edges[0].iter().any(|end| is_number(end));
+    let doubt = may_be_header.then(|| {
+        format!(
+            "{} is read as an edge: if it is a header, make it `source target`",
+            quoted(&edges[0].join(" "))
+        )
+    });
+    Ok(Topology {
+        names: reader.names,
+        layout: Layout::Links(graph),
+        warnings: Vec::from_iter(doubt),
+    })
 }
 
-fn bare_ends(row: &Row) -> Result<[&str; 2], InputError> {
+fn bare_ends(row: &Row, width: usize) -> Result<[&str; 2], InputError> {
     match row.filled()[..] {
         [a, b] if [a, b].iter().any(|name| is_number(name) && name.contains(['.', ','])) => Err(row
             .error("these look like coordinates: add the header `x y`, or `source target` if they are names")),
-        [a, b] => Ok([a, b]),
-        [a, b, weight, ..] if weight.starts_with('{') || is_number(weight) => Ok([a, b]),
+        [a, b] if width == 2 => Ok([a, b]),
+        [a, b, data, ..] if data.starts_with('{') => Ok([a, b]),
+[a, b, weight] if width == 3 && is_number(weight) => Ok([a, b]),
         ref cells => Err(row.error(format!(
             "expected the two ends of an edge, found {}; start a title with #",
             quoted(&cells.join(" "))
@@ -131,7 +163,10 @@ fn refuse_stray_text(
 fn refuse_twin_names(names: &[String], rows: &[&Row]) -> Result<(), InputError> {
     let mut seen = HashMap::new();
     for name in names {
-        let plain = name.parse::<u64>().map_or_else(|_| name.to_lowercase(), |n| n.to_string());
+        let plain = match name.trim_end_matches(".0").parse::<u64>() {
+            Ok(number) => number.to_string(),
+            Err(_) => name.to_lowercase(),
+        };
         let Some(twin) = seen.insert(plain, name) else { continue };
         let cause = format!(
             "{} and {} may be one node or two: spell them alike, or rename one",

@@ -65,15 +65,21 @@ impl Topology {
             return dimacs::parse(text);
         }
         let table = table::Table::split(text)?;
-        if let Some(header) = positions::Header::find(&table) {
-            return positions::parse(&table, Some(header));
+        let mut topology = Self::from_table(&table, extension)?;
+        topology.warnings.extend(table.doubt);
+        Ok(topology)
+    }
+
+    fn from_table(table: &table::Table, extension: &str) -> Result<Self, InputError> {
+        if let Some(header) = positions::Header::find(table) {
+            return positions::parse(table, Some(header));
         }
-        let header = edge_list::Header::find(&table);
+        let header = edge_list::Header::find(table);
         let named_as_edges = ["edges", "edgelist", "el"].contains(&extension);
-        if header.is_some() || named_as_edges || edge_list::has_the_shape(&table) {
-            edge_list::parse(&table, header)
+        if header.is_some() || named_as_edges || edge_list::has_the_shape(table) {
+            edge_list::parse(table, header)
         } else {
-            positions::parse(&table, None)
+            positions::parse(table, None)
         }
     }
 

@@ -11,7 +11,8 @@ use std::collections::HashMap;
 const X: &[&str] = &["x", "xpos", "posx", "xcoord", "xloc", "east", "easting"];
 const Y: &[&str] = &["y", "ypos", "posy", "ycoord", "yloc", "north", "northing"];
 const NAME: &[&str] = &["name", "id", "node", "nodeid", "moteid", "label"];
-const DEGREES: &[&str] = &["lat", "latitude", "lon", "lng", "longitude"];
+const PLACE: &[&str] = &["pos", "position", "loc", "location", "coord"];
+const DEGREES: &[&str] = &["deg", "degrees", "lat", "latitude", "lon", "lng", "longitude"];
 
 fn is_titled(cell: &str, titles: &[&str]) -> bool {
     title_words(cell).iter().any(|word| titles.contains(&word.as_str()))
@@ -28,7 +29,13 @@ pub(super) struct Header {
 impl Header {
     pub fn find(table: &Table) -> Option<Self> {
         table.top().find_map(|(index, row)| {
-            let column = |titles| row.cells().position(|cell| is_titled(cell, titles));
+            // Of `vel_x` and `pos_x`, the second is the place.
+            let rank = |cell: &str| (!is_titled(cell, PLACE), title_words(cell).len());
+            let column = |titles| {
+                let candidates =
+                    row.cells().enumerate().filter(|(_, cell)| is_titled(cell, titles));
+                candidates.min_by_key(|&(_, cell)| rank(cell)).map(|(at, _)| at)
+            };
             let (x, y) = (column(X)?, column(Y)?);
             // Otherwise it is a title that speaks of x and y, or an edge from `x` to `y`.
             let next = table.rows.get(index + 1)?;
@@ -46,6 +53,13 @@ impl Header {
 
     fn metres_per_unit(&self, row: &Row) -> Result<f64, InputError> {
         let unit = |column| title_words(row.cell(column)).iter().find_map(|word| metres_in(word));
+        for (column, title) in [self.x, self.y].map(|column| (column, row.cell(column))) {
+            if is_titled(title, DEGREES) || (title.contains(['(', '[']) && unit(column).is_none()) {
+                return Err(
+                    row.error(format!("{} is not in m, km, cm, mm, ft or mi", quoted(title)))
+                );
+            }
+        }
         match (unit(self.x), unit(self.y)) {
             (Some(x), Some(y)) if x != y => Err(row.error("x and y have different units")),
             (x, y) => Ok(x.or(y).unwrap_or(1.0)),
@@ -82,6 +96,14 @@ pub(super) fn parse(table: &Table, header: Option<Header>) -> Result<Topology, I
         return Err(last.row.error("this row may be a total: remove it, or rename the node"));
     }
     let (points, names) = (points(&entries)?, names(&entries)?);
+    let is_a_name = |cell: &str| names.iter().take(1000).any(|name| name == cell);
+    let named_in_x =
+        entries.iter().take(20).filter(|entry| is_a_name(entry.coordinates[0])).count();
+    if header.is_none() && entries.len() > 1 && 2 * named_in_x > entries.len().min(20) {
+        warnings.push(
+            "read as name, x and y: an edge list needs the header `source target weight`".into(),
+        );
+    }
     let layout = Layout::Points { points, metres_per_unit: Some(scale), usual_range: None };
     Ok(Topology { names, layout, warnings })
 }

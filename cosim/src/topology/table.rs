@@ -34,13 +34,24 @@ impl Row {
 /// At least one row, with comments and blank rows left out.
 pub(super) struct Table {
     pub rows: Vec<Row>,
+    pub doubt: Option<String>,
 }
 
 impl Table {
     pub fn split(text: &str) -> Result<Self, InputError> {
-        let lines: Vec<&str> = text.lines().map(without_comment).collect();
+        let mut lines: Vec<&str> = text.lines().map(without_comment).collect();
+        if let Some((index, header)) = commented_header(text, &lines) {
+            lines[index] = header;
+        }
         let separator = separator(&lines);
-        let mut text = lines.join(" \n");
+        let hashed = |(_, line): &(usize, &str)| {
+            line.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric))
+        };
+        let doubt = (1..).zip(text.lines()).find(hashed).map(|(line, _)| {
+            format!("line {line} is read as a comment: quote a name that starts with #")
+        });
+        let mark = char::from(separator);
+        let mut text = lines.join(" \n").replace(&format!("{mark} \""), &format!("{mark}\""));
         if separator == b' ' {
             text = text.replace('\t', " ");
         }
@@ -64,7 +75,7 @@ impl Table {
         if rows.is_empty() {
             return Err(InputError::new("the file holds no nodes, only comments"));
         }
-        Ok(Self { rows })
+        Ok(Self { rows, doubt })
     }
 
     /// The rows that may be a header, with their places.
@@ -111,11 +122,28 @@ fn without_comment(line: &str) -> &str {
     if ["#", "%", "//", "```", "sep="].iter().any(|mark| start.starts_with(mark)) {
         return "";
     }
-    // The space after the sign lets `node #4` be a name.
-    match line.split_once(" # ").or_else(|| line.split_once("\t#")) {
-        Some((data, _)) if !data.contains('"') => data,
+    // `node #4` is a name.
+    let opens_comment = |&(at, _): &(usize, &str)| {
+        line[..at].ends_with([' ', '\t']) && !line[at + 1..].starts_with(char::is_numeric)
+    };
+    match line.match_indices('#').find(opens_comment) {
+        Some((at, _)) if line[..at].matches('"').count().is_multiple_of(2) => &line[..at],
         _ => line,
     }
+}
+
+/// NumPy writes the header as a comment, just before the first row, with a title for each column.
+fn commented_header<'a>(text: &'a str, lines: &[&str]) -> Option<(usize, &'a str)> {
+    fn cells(line: &str) -> Vec<&str> {
+        line.split([' ', '\t', ',', ';']).filter(|cell| !cell.is_empty()).collect()
+    }
+    let first = lines.iter().position(|line| !line.trim().is_empty())?;
+    let header = text.lines().nth(first.checked_sub(1)?)?.trim_start_matches(['#', '%']);
+    let (titles, row) = (cells(header), cells(lines[first]));
+    let has = |word: &str| titles.iter().any(|title| title_words(title).iter().any(|w| w == word));
+    let is_header = (has("x") && has("y")) || (has("source") && has("target"));
+    (is_header && titles.len() == row.len() && row.iter().any(|cell| is_number(cell)))
+        .then_some((first - 1, header))
 }
 
 /// The separator that most lines have. A space stands for any run of blanks.

@@ -63,6 +63,8 @@ fn position_tables_read_alike_however_they_are_saved() {
         "\"name\",\"x\",\"y\"\n\"a\",\"1,5\",\"2\"\n\"b\",\"-3\",\"4,25\"\n\"c\",\"5\",\"6\"\n",
         "Survey of x and y\n\nmoteid x_location y_location\na 1.5 2\nb -3 4.25 # moved\nc 5 6",
         "Y (m)|X (m)|Node\n2|1.5|a\n4.25|-3|b\nY (m)|X (m)|Node\n6|5|c",
+        "# x y id\n1.5 2 a\n-3 4.25 b #roof\n5 6 c",
+        "name,vel_x,vel_y,pos_x,pos_y\na,0,0,1.5,2\nb,0,0,-3,4.25\nc,0,0,5,6",
         ",name,x,y,note\n0,a,1.5,2,\n1,b,-3,4.25,roof\n2,c,5,6,",
     ]);
     assert_eq!(clean.names, ["a", "b", "c"]);
@@ -82,6 +84,7 @@ fn graphs_read_alike_however_they_are_saved() {
         "1 2\n2 3\n4 4",
         "# a path\n1,2\n2,1\n\n2,3\n4,4",
         "Links\nSource;Target;Weight\n1;2;0,5\n2;3;1\n4;4;1",
+        "source_id,target_id\n1,2\n2,3\n4,4",
         "node1\tnode2\n1\t2\n2\t3\n4\t4",
         "1 2 {}\n2 3 {'weight': 3}\n4 4 {}",
         "c a path\np edge 4 2\ne 1 2\ne 2 3",
@@ -97,6 +100,19 @@ fn names_that_look_like_titles_are_still_nodes() {
     assert_eq!(parsed("x y\ny z").names, ["x", "y", "z"]);
     assert_eq!(parsed("node1 node2\nnode3 node4").names.len(), 4);
     assert_eq!(parsed("source a\nsource target").names.len(), 3);
+}
+
+#[test]
+fn what_may_be_meant_otherwise_is_warned_of() {
+    for (text, warning) in [
+        ("here,there\na,b\nb,c", "if it is a header"),
+        ("1 2 5\n2 3 7\n3 4 1", "an edge list needs the header"),
+        ("name,x,y\n#1,0,0\nb,1,1", "line 2 is read as a comment"),
+        ("p edge 3 4\ne 1 2\ne 2 3", "4 edges are declared"),
+    ] {
+        assert!(parsed(text).warnings.concat().contains(warning), "{text:?}");
+    }
+    assert_eq!(parsed("tx,rx\n\"a\", \"b, c\"").names, ["a", "b, c"]);
 }
 
 #[test]
@@ -118,6 +134,9 @@ fn bad_or_ambiguous_files_name_the_line_and_the_cause() {
         ("a b\nc\nd e", "line 2: expected the two ends"),
         ("G\u{fffd}teborg 1 2", "line 1: the name `G\u{fffd}teborg` is not UTF-8"),
         ("a 1 2\nb 3 4\nTotal 4 6", "line 3: this row may be a total"),
+        ("n,x (nmi),y (nmi)\na,1,2", "line 1: `x (nmi)` is not in m"),
+        ("source,target\n1,2.0\n2,3.0", "line 3: `2.0` and `2` may be one node"),
+        ("1 2 3\n2 4\n3 4", "line 2: expected the two ends"),
         ("# nothing", "the file holds no nodes"),
     ] {
         let error = Topology::parse(text, "txt").unwrap_err().to_string();

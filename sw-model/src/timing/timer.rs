@@ -26,6 +26,7 @@ pub struct TimerPins {
     pub slot_start: bool,
     pub period_start: bool,
     pub guard: bool,
+    pub last_guard: bool,
     pub pulse_seen: bool,
 }
 
@@ -104,6 +105,7 @@ impl Timer {
         } else {
             (now == self.next_at).then(|| self.cross(now, &mut pins, settings))
         };
+        pins.last_guard = pins.guard && self.next_slot == 0 && self.next_at != NEVER;
         pins.slot_start = boundary == Some(Boundary::Period(0));
         pins.period_start = matches!(boundary, Some(Boundary::Period(_)));
 

@@ -1,0 +1,182 @@
+//! A design with its power-up configuration, as Verilog and pins.
+
+use crate::gateware::{NodeTop, Testbed, TestbedTop};
+use crate::pins::{self, Pin};
+use crate::protocol::MOST_PAYLOAD_BYTES;
+use crate::registers::node;
+use sstdma_hdl::registers::PowerUp;
+use sstdma_hdl::registers::map::{heading, mac};
+use sstdma_model::{Graph, Settings};
+
+pub const CLOCK_HZ: u32 = 100_000_000;
+pub const MOST_TESTBED_NODES: usize = 32;
+pub(crate) const TOP: &str = "sstdma_top";
+
+/// A configuration that the board cannot run.
+#[derive(Debug, thiserror::Error)]
+#[error("{problem}")]
+pub struct ConfigError {
+    /// The scenario's key for it.
+    pub key: &'static str,
+    pub problem: String,
+}
+
+fn require(holds: bool, key: &'static str, problem: String) -> Result<(), ConfigError> {
+    if holds { Ok(()) } else { Err(ConfigError { key, problem }) }
+}
+
+/// Divides the clock, if that gets within 2% of `rate`.
+fn divider(key: &'static str, rate: f64, steps: f64, least: u32) -> Result<u32, ConfigError> {
+    let fastest = f64::from(CLOCK_HZ) / steps;
+    let (clocks, name) = ((fastest / rate).round(), key.trim_start_matches("board."));
+    let (slowest, most) = ((fastest / f64::from(1 << 20)).ceil(), fastest / f64::from(least));
+    require(
+        (slowest..=most).contains(&rate),
+        key,
+        format!("{name} must be from {slowest} to {most} a second"),
+    )?;
+    let nearest = fastest / clocks;
+    let problem =
+        format!("the clock cannot make this {name}: the nearest is {nearest:.0} a second");
+    require((nearest / rate - 1.0).abs() <= 0.02, key, problem).map(|()| clocks as u32)
+}
+
+/// The `node` design's own PHY.
+#[derive(Clone, Copy, Debug)]
+pub struct SerialPhy {
+    chip_clocks: u32,
+    preamble_bytes: u32,
+}
+
+impl SerialPhy {
+    /// Two bytes of preamble are left once the radio has turned around.
+    pub fn new(bits_per_second: f64, turnaround_clocks: u64) -> Result<Self, ConfigError> {
+        let chip_clocks = divider("board.bit_rate", bits_per_second, 2.0, 5)?;
+        let preamble_bytes = 2 + turnaround_clocks.div_ceil(16 * u64::from(chip_clocks));
+        let problem = "the radio's turnaround outlasts the longest preamble: lower the bit rate";
+        require(preamble_bytes < 256, "board.bit_rate", problem.into())?;
+        Ok(Self { chip_clocks, preamble_bytes: preamble_bytes as u32 })
+    }
+
+    pub fn byte_clocks(&self) -> u64 {
+        16 * u64::from(self.chip_clocks)
+    }
+
+    /// Preamble, sync word, length and CRC.
+    pub fn overhead_clocks(&self) -> u64 {
+        u64::from(self.preamble_bytes + 4) * self.byte_clocks()
+    }
+}
+
+/// What a `node` is set to.
+#[derive(Clone, Debug)]
+pub struct NodeConfig {
+    pub settings: Settings,
+    pub priority: u8,
+    pub phy: SerialPhy,
+    pub pulse_clocks: u64,
+    pub enabled: bool,
+    pub pulse_source: bool,
+}
+
+impl NodeConfig {
+    /// The value of every writable register that it decides.
+    pub fn registers(&self) -> Result<PowerUp, ConfigError> {
+        let timing = self.settings.timing();
+        let bytes = u64::from(timing.max_bytes);
+        let problem =
+            format!("the board's queues hold packets of at most {MOST_PAYLOAD_BYTES} bytes");
+        require(bytes <= MOST_PAYLOAD_BYTES as u64, "timing.max_bytes", problem)?;
+        let airtime = self.phy.overhead_clocks() + bytes * self.phy.byte_clocks() + 4;
+        let problem = format!("{bytes} bytes take {airtime} clocks, more than the data window");
+        require(airtime <= u64::from(timing.data_clocks), "timing.data", problem)?;
+        let problem = "pulses would be more than 42 s apart".to_owned();
+        require(self.pulse_clocks <= u64::from(u32::MAX), "timing.frames_per_pulse", problem)?;
+
+        let mut values = self.settings.port_values();
+        values.extend([
+            ("idle_priority", self.priority.into()),
+            (node::CHIP_CLOCKS.name, self.phy.chip_clocks),
+            (node::PREAMBLE_BYTES.name, self.phy.preamble_bytes),
+            (node::PULSE_OUT_CLOCKS.name, self.pulse_clocks as u32),
+            (node::PULSE_SOURCE.name, self.pulse_source.into()),
+            (mac::ENABLE.name, self.enabled.into()),
+        ]);
+        Ok(PowerUp(values))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Node = 1,
+    Testbed = 2,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Node => "node",
+            Self::Testbed => "testbed",
+        }
+    }
+
+    pub fn pins(self) -> Vec<Pin> {
+        match self {
+            Self::Node => [pins::common(), pins::radio()].concat(),
+            Self::Testbed => pins::common(),
+        }
+    }
+
+    /// The name and the text of each of its XDC files. The second is for Vivado alone.
+    pub fn constraints(self) -> [(String, String); 2] {
+        let (name, pins) = (self.name(), self.pins());
+        [
+            (format!("{name}.xdc"), crate::constraints::pins_xdc(&pins)),
+            (format!("{name}_vivado.xdc"), crate::constraints::vivado_xdc(&pins)),
+        ]
+    }
+
+    pub(crate) fn headed(self, mut power_up: PowerUp) -> PowerUp {
+        power_up
+            .0
+            .extend([(heading::DESIGN.name, self as u32), (heading::CLOCK_HZ.name, CLOCK_HZ)]);
+        power_up
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub kind: Kind,
+    /// Without the vendor primitives.
+    pub verilog: String,
+}
+
+impl Design {
+    pub fn node(config: &NodeConfig, baud: u32) -> Result<Self, ConfigError> {
+        let top = NodeTop::new(&Kind::Node.headed(config.registers()?), uart_bit_clocks(baud)?);
+        Ok(Self { kind: Kind::Node, verilog: sstdma_hdl::verilog(top, TOP) })
+    }
+
+    pub fn testbed(
+        settings: &Settings,
+        graph: &Graph,
+        priorities: &[u8],
+        baud: u32,
+    ) -> Result<Self, ConfigError> {
+        let problem =
+            format!("the testbed holds at most {MOST_TESTBED_NODES} nodes, not {}", graph.len());
+        require(graph.len() <= MOST_TESTBED_NODES, "network.topology", problem)?;
+        let timing = settings.timing();
+        let problem =
+            "the testbed's medium needs a period of 5 clocks more than the filter".to_owned();
+        require(timing.period_clocks >= timing.filter_clocks + 5, "timing.period", problem)?;
+        let testbed =
+            Testbed::new(&Kind::Testbed.headed(PowerUp(settings.port_values())), graph, priorities);
+        let top = TestbedTop::new(testbed, uart_bit_clocks(baud)?);
+        Ok(Self { kind: Kind::Testbed, verilog: sstdma_hdl::verilog(top, TOP) })
+    }
+}
+
+fn uart_bit_clocks(baud: u32) -> Result<u32, ConfigError> {
+    divider("board.baud", baud.into(), 1.0, 8)
+}

@@ -1,0 +1,107 @@
+//! Area and routed speed of the core alone.
+
+use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
+use super::{Area, FlowError};
+use crate::PART;
+use sstdma_hdl::{Core, top_ports};
+use sstdma_toolchain::{DataFiles, OutputError, Tool, write_whole};
+use std::path::Path;
+
+const CORE: &str = "sstdma_core";
+const XC7_PINS: [(&str, &str); 3] = [("clock", "K18"), ("serial_in", "N18"), ("serial_out", "N19")];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    Xc7,
+    Ecp5,
+    Ice40,
+}
+
+impl Target {
+    pub fn chip(self) -> &'static str {
+        match self {
+            Self::Xc7 => PART,
+            Self::Ecp5 => "LFE5U-25F-6",
+            Self::Ice40 => "iCE40HX8K",
+        }
+    }
+}
+
+/// The core has more ports than a chip has pins. This feeds every input, settings included, from
+/// a shift register, and folds every output into another, so that nothing can be optimized away.
+fn harness(core: &str) -> String {
+    let (mut inputs, mut outputs, mut connections) = (0, 0, vec![".clock(clock)".to_owned()]);
+    for port in top_ports(core).into_iter().filter(|port| port.name != "clock") {
+        let (bus, used) =
+            if port.is_input { ("inputs", &mut inputs) } else { ("outputs", &mut outputs) };
+        connections.push(format!(".{}({bus}[{used} +: {}])", port.name, port.bits));
+        *used += port.bits;
+    }
+    format!(
+        "module harness(input wire clock, input wire serial_in, output wire serial_out);
+    reg [{inputs}-1:0] inputs;
+    wire [{outputs}-1:0] outputs;
+    reg [{outputs}-1:0] sampled, folded;
+    always @(posedge clock) begin
+        inputs <= {{inputs, serial_in}};
+        sampled <= outputs;
+        folded <= (folded << 1) ^ sampled;
+    end
+    assign serial_out = folded[{outputs}-1];
+    {CORE} core({});
+endmodule
+",
+        connections.join(", ")
+    )
+}
+
+/// Gives the core's own area, without the harness, and its routed frequency in MHz.
+pub fn synthesize_core(
+    target: Target,
+    folder: &Path,
+    stage: &mut dyn FnMut(&str),
+) -> Result<(Area, f64), FlowError> {
+    let chip_database;
+    let (router, synthesis, device) = match target {
+        Target::Xc7 => {
+            chip_database = DataFiles::CHIP_DATABASE.find()?.to_string_lossy().into_owned();
+            let device = vec![
+                "--device",
+                PART,
+                "--chipdb",
+                &chip_database,
+                "-o",
+                "xdc=harness.xdc",
+                "--router",
+                "router2",
+            ];
+            (Tool::NEXTPNR_XILINX, SYNTH_XILINX, device)
+        }
+        Target::Ecp5 => (Tool::NEXTPNR_ECP5, "synth_ecp5", vec!["--25k", "--package", "CABGA256"]),
+        Target::Ice40 => (Tool::NEXTPNR_ICE40, "synth_ice40", vec!["--hx8k", "--package", "ct256"]),
+    };
+    let (yosys, router) = (Tool::YOSYS.find()?, router.find()?);
+
+    std::fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+    let core = sstdma_hdl::verilog(Core::default(), CORE);
+    write_whole(&folder.join("harness.v"), harness(&core) + &core)?;
+    let place = |(port, pin)| {
+        format!(
+            "set_property PACKAGE_PIN {pin} [get_ports {port}]\nset_property IOSTANDARD LVCMOS33 [get_ports {port}]\n"
+        )
+    };
+    write_whole(&folder.join("harness.xdc"), XC7_PINS.map(place).concat())?;
+
+    stage("synthesizing (Yosys)");
+    let script = format!(
+        "read_verilog harness.v; setattr -mod -set keep_hierarchy 1 {CORE}; {synthesis} -top harness; \
+         write_json harness.json"
+    );
+    yosys.run_logged(folder, &["-p", &script], "yosys.log")?;
+    let area = Netlist::read(&folder.join("harness.json"))?.area(CORE);
+
+    stage("placing and routing (nextpnr)");
+    let common = ["--json", "harness.json", "--freq", "200", "--timing-allow-fail", "--seed", "1"];
+    router.run_logged(folder, &[&device[..], &common].concat(), "nextpnr.log")?;
+    Ok((area, routed_fmax(&folder.join("nextpnr.log"))?))
+}

@@ -1,0 +1,90 @@
+//! Reads what Yosys and nextpnr write.
+
+use super::{Area, FlowError, read};
+use serde::Deserialize;
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+/// Shift-register LUTs would swallow synchronizers. `-abc9` is left out since it can crash 0.23.
+pub(super) const SYNTH_XILINX: &str = "synth_xilinx -flatten -nosrl -nodsp -arch xc7";
+
+#[derive(Deserialize)]
+pub(super) struct Netlist {
+    modules: HashMap<String, Module>,
+}
+
+#[derive(Deserialize)]
+struct Module {
+    ports: BTreeMap<String, Port>,
+    cells: HashMap<String, Cell>,
+}
+
+#[derive(Deserialize)]
+struct Port {
+    bits: Vec<serde::de::IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct Cell {
+    #[serde(rename = "type")]
+    kind: String,
+}
+
+impl Netlist {
+    pub fn read(path: &Path) -> Result<Self, FlowError> {
+        serde_json::from_str(&read(path)?)
+            .map_err(|error| FlowError::Check(format!("{}: {error}", path.display())))
+    }
+
+    /// Each bit of each port, named as in an XDC file.
+    pub fn port_bits(&self, module: &str) -> Vec<String> {
+        let ports = self.modules.get(module).into_iter().flat_map(|module| &module.ports);
+        let bits = |(name, port): (&String, &Port)| match port.bits.len() {
+            1 => vec![name.clone()],
+            width => (0..width).map(|bit| format!("{name}[{bit}]")).collect(),
+        };
+        ports.flat_map(bits).collect()
+    }
+
+    /// Yosys's cells in a module and those below it. An inverter counts as a LUT.
+    pub fn area(&self, module: &str) -> Area {
+        let mut area = Area::default();
+        self.add_area(module, &mut area);
+        area
+    }
+
+    fn add_area(&self, module: &str, area: &mut Area) {
+        for cell in self.modules.get(module).into_iter().flat_map(|module| module.cells.values()) {
+            let is =
+                |prefixes: &[&str]| prefixes.iter().any(|prefix| cell.kind.starts_with(prefix));
+            if is(&["LUT", "INV", "SB_LUT4"]) {
+                area.luts += 1;
+            } else if is(&["CCU2C"]) {
+                area.luts += 2;
+            } else if is(&["RAM32M", "RAM64M"]) {
+                area.luts += 4;
+            } else if is(&["FD", "TRELLIS_FF", "SB_DFF"]) {
+                area.flip_flops += 1;
+            } else if is(&["RAMB"]) {
+                area.block_rams += 1;
+            } else if is(&["sstdma"]) {
+                self.add_area(&cell.kind, area);
+            }
+        }
+    }
+}
+
+/// The slowest clock's frequency after routing. The log also has an estimate from before it.
+pub(super) fn routed_fmax(log: &Path) -> Result<f64, FlowError> {
+    let text = read(log)?;
+    let mut latest = HashMap::new();
+    for line in text.lines() {
+        let figure = line.split_once("Max frequency for clock").and_then(|(_, rest)| {
+            let (clock, figures) = rest.rsplit_once("': ")?;
+            Some((clock.trim(), figures.split_whitespace().next()?.parse::<f64>().ok()?))
+        });
+        latest.extend(figure);
+    }
+    let slowest = latest.into_values().reduce(f64::min);
+    slowest.ok_or_else(|| FlowError::Check(format!("{} reports no clock", log.display())))
+}

@@ -1,0 +1,50 @@
+//! The vendor's flow, driven by `build.tcl`.
+
+use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
+use crate::PART;
+use crate::design::{CLOCK_HZ, Design, TOP};
+use sstdma_toolchain::{Tool, write_whole};
+use std::path::Path;
+
+/// The files are written even where there is no Vivado, to be taken to a machine that has it.
+pub fn build_with_vivado(
+    design: &Design,
+    folder: &Path,
+    stage: &mut dyn FnMut(&str),
+) -> Result<Built, FlowError> {
+    let workspace = Workspace::prepare(folder, design)?;
+    let script = include_str!("build.tcl")
+        .replace("@DESIGN@", workspace.name)
+        .replace("@SOURCES@", &format!("{DESIGN_FILE} {PRIMITIVES_FILE}"))
+        .replace("@TOP@", TOP)
+        .replace("@PART@", PART);
+    write_whole(&folder.join("build.tcl"), script)?;
+    // It is absent unless an earlier run left it, and then it must not be read as this run's.
+    let _ = std::fs::remove_file(workspace.path("results"));
+    stage(&format!("wrote the Verilog, the constraints and build.tcl to {}", folder.display()));
+
+    let vivado = Tool::VIVADO.find()?;
+    stage("synthesizing, placing and routing (Vivado)");
+    let arguments = ["-mode", "batch", "-nojournal", "-nolog", "-source", "build.tcl"];
+    let ran = vivado.run_logged(folder, &arguments, "vivado.log");
+    let results = read(&workspace.path("results")).unwrap_or_default();
+    let figures: Vec<f64> =
+        results.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+    match figures[..] {
+        [setup, hold, ..] if setup < 0.0 || hold < 0.0 => Err(FlowError::Check(format!(
+            "timing missed: setup slack {setup} ns, hold slack {hold} ns"
+        ))),
+        [setup, _, luts, flip_flops, block_rams]
+            if ran.is_ok() && workspace.path("bit").is_file() =>
+        {
+            let area = Area {
+                luts: luts as u64,
+                flip_flops: flip_flops as u64,
+                block_rams: block_rams as u64,
+            };
+            let fmax_mhz = 1e3 / (1e9 / f64::from(CLOCK_HZ) - setup);
+            Ok(Built { bitstream: workspace.path("bit"), area, fmax_mhz })
+        }
+        _ => Err(ran.err().unwrap_or_else(|| vivado.failure("it wrote no bitstream")).into()),
+    }
+}

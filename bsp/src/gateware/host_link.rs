@@ -1,0 +1,266 @@
+use super::framing::{Deframer, Framer};
+use super::packet_queue::{QueueReader, QueueWriter};
+use crate::protocol::{Command, Verdict};
+use rust_hdl::prelude::*;
+use sstdma_hdl::registers::{Bus, SETTLE_CLOCKS};
+use sstdma_hdl::with_defaults;
+
+/// Bytes from and to the host.
+#[derive(LogicInterface, Default)]
+#[join = "HostSide"]
+pub(crate) struct HostBytes {
+    /// At most every other clock.
+    pub in_valid: Signal<In, Bit>,
+    pub in_data: Signal<In, Bits<8>>,
+    pub out_valid: Signal<Out, Bit>,
+    pub out_data: Signal<Out, Bits<8>>,
+    pub out_ready: Signal<In, Bit>,
+}
+
+/// The other end of [`HostBytes`].
+#[derive(LogicInterface, Default)]
+#[join = "HostBytes"]
+pub(crate) struct HostSide {
+    pub in_valid: Signal<Out, Bit>,
+    pub in_data: Signal<Out, Bits<8>>,
+    pub out_valid: Signal<In, Bit>,
+    pub out_data: Signal<In, Bits<8>>,
+    pub out_ready: Signal<Out, Bit>,
+}
+
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+enum Step {
+    Listening,
+    Acting,
+    Sequence,
+    Status,
+    Word,
+    Packet,
+}
+
+/// Carries out the host's requests; `docs/board.md` has the protocol.
+#[derive(LogicBlock)]
+pub(super) struct HostLink {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub host: HostBytes,
+    pub bus: Signal<Out, Bus>,
+    pub read: Signal<In, Bits<32>>,
+    pub outgoing: QueueWriter,
+    pub incoming: QueueReader,
+
+    commands: [Constant<Bits<8>>; 5],
+    verdict_done: Constant<Bits<2>>,
+    verdict_full: Constant<Bits<2>>,
+    verdict_empty: Constant<Bits<2>>,
+    verdict_malformed: Constant<Bits<2>>,
+    settle_clocks: Constant<Bits<3>>,
+
+    listening: Signal<Local, Bit>,
+    settled: Signal<Local, Bit>,
+    acting: Signal<Local, Bit>,
+    reads: Signal<Local, Bit>,
+    writes: Signal<Local, Bit>,
+    sends: Signal<Local, Bit>,
+    peeks: Signal<Local, Bit>,
+    drops: Signal<Local, Bit>,
+    reply_data: Signal<Local, Bits<8>>,
+    reply_last: Signal<Local, Bit>,
+
+    deframer: Deframer,
+    framer: Framer,
+    step: DFF<Step>,
+    waited: DFF<Bits<3>>,
+    overrun: DFF<Bit>,
+    sequence_number: DFF<Bits<8>>,
+    command: DFF<Bits<8>>,
+    argument: DFF<Bits<8>>,
+    length: DFF<Bits<8>>,
+    word: DFF<Bits<32>>,
+    well_formed: DFF<Bit>,
+    previous_number: DFF<Bits<9>>,
+    is_retry: DFF<Bit>,
+    verdict: DFF<Bits<2>>,
+    kept_verdict: DFF<Bits<2>>,
+    offset: DFF<Bits<8>>,
+    write: DFF<Bit>,
+}
+
+impl HostLink {
+    pub fn new() -> Self {
+        use Command::{Drop, Peek, Read, Send, Write};
+        let verdict = |verdict: Verdict| Constant::new((verdict as u8).to_bits());
+        with_defaults!(Self {
+            commands: [Read, Write, Send, Peek, Drop].map(|code| Constant::new((code as u8).to_bits())),
+            verdict_done: verdict(Verdict::Done),
+            verdict_full: verdict(Verdict::Full),
+            verdict_empty: verdict(Verdict::Empty),
+            verdict_malformed: verdict(Verdict::Malformed),
+            settle_clocks: Constant::new(SETTLE_CLOCKS.to_bits());
+            clock, reset, host, bus, read, outgoing, incoming, listening, settled, acting, reads,
+            writes, sends, peeks, drops, reply_data, reply_last, deframer, framer, step, waited,
+            overrun, sequence_number, command, argument, length, word, well_formed,
+            previous_number, is_retry, verdict, kept_verdict, offset, write
+        })
+    }
+}
+
+impl Logic for HostLink {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, waited, overrun, sequence_number, command, argument, length);
+        dff_setup!(self, clock, word, well_formed, previous_number, is_retry, verdict, offset);
+        dff_setup!(self, clock, kept_verdict);
+        clock!(self, clock, deframer, framer, write);
+        self.deframer.take.next = self.host.in_valid.val();
+        self.deframer.raw.next = self.host.in_data.val();
+        self.listening.next = self.step.q.val() == Step::Listening;
+        self.settled.next = self.waited.q.val() >= self.settle_clocks.val();
+        self.reads.next = self.command.q.val() == self.commands[0].val();
+        self.writes.next = self.command.q.val() == self.commands[1].val();
+        self.sends.next = self.command.q.val() == self.commands[2].val();
+        self.peeks.next = self.command.q.val() == self.commands[3].val();
+        self.drops.next = self.command.q.val() == self.commands[4].val();
+
+        // A request that overlaps the reply to the one before is ignored.
+        if self.deframer.ended.val() {
+            self.overrun.d.next = false;
+        } else if self.deframer.valid.val() & !self.listening.val() {
+            self.overrun.d.next = true;
+        }
+        if self.deframer.valid.val() & self.listening.val() {
+            if self.deframer.count.val() == 0 {
+                self.sequence_number.d.next = self.deframer.data.val();
+            } else if self.deframer.count.val() == 1 {
+                self.command.d.next = self.deframer.data.val();
+            } else if self.deframer.count.val() == 2 {
+                self.argument.d.next = self.deframer.data.val();
+            } else if self.deframer.count.val() < 7 {
+                self.word.d.next =
+                    (self.word.q.val() << 8) | bit_cast::<32, 8>(self.deframer.data.val());
+            }
+            if self.deframer.count.val() == 3 {
+                self.length.d.next = self.deframer.data.val();
+            }
+        }
+        // From its third byte on, a request to send has the layout of a queue's cell.
+        self.outgoing.write.next = self.deframer.valid.val()
+            & self.listening.val()
+            & (self.deframer.count.val() >= 2)
+            & (self.deframer.count.val() < 258);
+        self.outgoing.offset.next = bit_cast::<8, 9>(self.deframer.count.val()) - 2;
+        self.outgoing.data.next = self.deframer.data.val();
+
+        self.acting.next = (self.step.q.val() == Step::Acting)
+            & self.settled.val()
+            & self.well_formed.q.val()
+            & !self.is_retry.q.val();
+        self.write.d.next = self.acting.val() & self.writes.val();
+        self.outgoing.commit.next = self.acting.val() & self.sends.val();
+        self.incoming.pop.next = self.acting.val() & self.drops.val();
+        self.incoming.offset.next = self.offset.q.val();
+        self.bus.next.address = self.argument.q.val();
+        self.bus.next.data = self.word.q.val();
+        self.bus.next.write = self.write.q.val();
+        self.bus.next.reset = self.reset.val();
+
+        self.reply_data.next = self.sequence_number.q.val();
+        self.reply_last.next = false;
+        match self.step.q.val() {
+            Step::Status => {
+                self.reply_data.next = bit_cast::<8, 2>(self.verdict.q.val());
+                self.reply_last.next = (self.verdict.q.val() != self.verdict_done.val())
+                    | !(self.reads.val() | self.peeks.val());
+            }
+            Step::Word => {
+                self.reply_data.next = self.word.q.val().get_bits::<8>(24);
+                self.reply_last.next = self.offset.q.val() >= 3;
+            }
+            Step::Packet => {
+                self.reply_data.next = self.incoming.data.val();
+                self.reply_last.next = (self.offset.q.val() > 1)
+                    & ((self.offset.q.val() > self.length.q.val()) | self.offset.q.val().all());
+            }
+            _ => {}
+        }
+        self.framer.valid.next =
+            self.settled.val() & !self.listening.val() & (self.step.q.val() != Step::Acting);
+        self.framer.data.next = self.reply_data.val();
+        self.framer.last.next = self.reply_last.val();
+        self.framer.raw_ready.next = self.host.out_ready.val();
+        self.host.out_valid.next = self.framer.raw_valid.val();
+        self.host.out_data.next = self.framer.raw.val();
+
+        // Each step waits for the register block and the queues to answer.
+        if self.listening.val() | self.framer.taken.val() {
+            self.waited.d.next = 0.into();
+        } else if !self.settled.val() {
+            self.waited.d.next = self.waited.q.val() + 1;
+        }
+
+        if self.listening.val() {
+            // A lost flag can add a zero byte that the CRC does not notice, so lengths are exact.
+            self.well_formed.d.next = ((self.reads.val() | self.peeks.val() | self.drops.val())
+                & (self.deframer.count.val() == 5))
+                | (self.writes.val() & (self.deframer.count.val() == 9))
+                | (self.sends.val()
+                    & (self.argument.q.val() < 4)
+                    & self.length.q.val().any()
+                    & !self.length.q.val().all()
+                    & (self.deframer.count.val() == (bit_cast::<9, 8>(self.length.q.val()) + 6)));
+            // The ninth bit says that there was a request before.
+            self.is_retry.d.next = self.previous_number.q.val()
+                == (bit_cast::<9, 8>(self.sequence_number.q.val()) | 0x100);
+            self.offset.d.next = 0.into();
+            if self.deframer.ended.val()
+                & self.deframer.intact.val()
+                & (self.deframer.count.val() >= 5)
+                & !self.overrun.q.val()
+            {
+                self.step.d.next = Step::Acting;
+            }
+        } else if self.step.q.val() == Step::Acting {
+            if self.settled.val() {
+                self.step.d.next = Step::Sequence;
+                if self.reads.val() {
+                    self.word.d.next = self.read.val();
+                }
+                if !self.well_formed.q.val() {
+                    self.verdict.d.next = self.verdict_malformed.val();
+                } else if self.is_retry.q.val() & (self.sends.val() | self.drops.val()) {
+                    self.verdict.d.next = self.kept_verdict.q.val();
+                } else if self.sends.val() & self.outgoing.full.val() {
+                    self.verdict.d.next = self.verdict_full.val();
+                } else if (self.peeks.val() | self.drops.val()) & self.incoming.empty.val() {
+                    self.verdict.d.next = self.verdict_empty.val();
+                } else {
+                    self.verdict.d.next = self.verdict_done.val();
+                }
+            }
+        } else if self.framer.taken.val() {
+            if self.reply_last.val() {
+                self.step.d.next = Step::Listening;
+            } else if self.step.q.val() == Step::Sequence {
+                self.step.d.next = Step::Status;
+                // A malformed request must not make the board forget the last real one.
+                if self.well_formed.q.val() {
+                    self.kept_verdict.d.next = self.verdict.q.val();
+                    self.previous_number.d.next =
+                        bit_cast::<9, 8>(self.sequence_number.q.val()) | 0x100;
+                }
+            } else if self.step.q.val() == Step::Word {
+                self.offset.d.next = self.offset.q.val() + 1;
+                self.word.d.next = self.word.q.val() << 8;
+            } else if self.step.q.val() == Step::Packet {
+                self.offset.d.next = self.offset.q.val() + 1;
+                if self.offset.q.val() == 1 {
+                    self.length.d.next = self.incoming.data.val();
+                }
+            } else if self.reads.val() {
+                self.step.d.next = Step::Word;
+            } else {
+                self.step.d.next = Step::Packet;
+            }
+        }
+    }
+}

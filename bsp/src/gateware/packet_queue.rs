@@ -1,0 +1,90 @@
+use rust_hdl::prelude::*;
+
+/// Fills the cell behind the last packet, and then commits it.
+#[derive(LogicInterface, Default)]
+#[join = "QueueBack"]
+pub(super) struct QueueWriter {
+    pub write: Signal<Out, Bit>,
+    pub offset: Signal<Out, Bits<8>>,
+    pub data: Signal<Out, Bits<8>>,
+    /// Has no effect while `full`.
+    pub commit: Signal<Out, Bit>,
+    pub full: Signal<In, Bit>,
+}
+
+#[derive(LogicInterface, Default)]
+#[join = "QueueWriter"]
+pub(super) struct QueueBack {
+    pub write: Signal<In, Bit>,
+    pub offset: Signal<In, Bits<8>>,
+    pub data: Signal<In, Bits<8>>,
+    pub commit: Signal<In, Bit>,
+    pub full: Signal<Out, Bit>,
+}
+
+/// Reads the first packet's cell, one clock behind `offset`, and then pops it.
+#[derive(LogicInterface, Default)]
+#[join = "QueueFront"]
+pub(super) struct QueueReader {
+    pub offset: Signal<Out, Bits<8>>,
+    pub data: Signal<In, Bits<8>>,
+    /// Has no effect while `empty`.
+    pub pop: Signal<Out, Bit>,
+    pub empty: Signal<In, Bit>,
+}
+
+#[derive(LogicInterface, Default)]
+#[join = "QueueReader"]
+pub(super) struct QueueFront {
+    pub offset: Signal<In, Bits<8>>,
+    pub data: Signal<Out, Bits<8>>,
+    pub pop: Signal<In, Bit>,
+    pub empty: Signal<Out, Bit>,
+}
+
+/// Seven packets in one block RAM. Each has a cell of 256 bytes: a tag, the length, the payload.
+/// The eighth cell is always free to write, so a packet that turns out bad needs no undoing.
+#[derive(LogicBlock, Default)]
+pub(super) struct PacketQueue {
+    pub clock: Signal<In, Clock>,
+    pub back: QueueBack,
+    pub front: QueueFront,
+    pub packets: Signal<Out, Bits<3>>,
+    memory: RAM<Bits<8>, 11>,
+    // The addresses of two cells.
+    head: DFF<Bits<11>>,
+    tail: DFF<Bits<11>>,
+    count: DFF<Bits<3>>,
+}
+
+impl Logic for PacketQueue {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, head, tail, count);
+        self.back.full.next = self.count.q.val().all();
+        self.front.empty.next = !self.count.q.val().any();
+        self.packets.next = self.count.q.val();
+        if self.back.commit.val() & !self.back.full.val() {
+            self.tail.d.next = self.tail.q.val() + 0x100;
+            self.count.d.next = self.count.q.val() + 1;
+        }
+        if self.front.pop.val() & !self.front.empty.val() {
+            self.head.d.next = self.head.q.val() + 0x100;
+            if self.back.commit.val() & !self.back.full.val() {
+                self.count.d.next = self.count.q.val();
+            } else {
+                self.count.d.next = self.count.q.val() - 1;
+            }
+        }
+
+        self.memory.write_clock.next = self.clock.val();
+        self.memory.write_enable.next = self.back.write.val();
+        self.memory.write_address.next =
+            self.tail.q.val() | bit_cast::<11, 8>(self.back.offset.val());
+        self.memory.write_data.next = self.back.data.val();
+        self.memory.read_clock.next = self.clock.val();
+        self.memory.read_address.next =
+            self.head.q.val() | bit_cast::<11, 8>(self.front.offset.val());
+        self.front.data.next = self.memory.read_data.val();
+    }
+}

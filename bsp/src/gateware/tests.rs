@@ -1,0 +1,158 @@
+//! The designs through the host protocol, without the chip's primitives and the UART.
+
+use super::host_link::HostBytes;
+use super::node::Node;
+use super::testbed::Testbed;
+use crate::protocol::{self, Reply, Request, Verdict};
+use crate::registers::{node, testbed};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rust_hdl::prelude::*;
+use sstdma_hdl::Clocked;
+use sstdma_hdl::registers::map::{IDENTITY_VALUE, heading};
+use sstdma_hdl::registers::{PowerUp, Register};
+use sstdma_model::{Graph, Protocol, Settings, Timing, violations};
+
+trait Design: Clocked {
+    fn pins(&mut self) -> (&mut HostBytes, &mut Signal<In, Bit>, &mut Signal<In, Bit>);
+}
+
+macro_rules! design {
+    ($($type:ty),+) => {$(
+        impl Design for $type {
+            fn pins(&mut self) -> (&mut HostBytes, &mut Signal<In, Bit>, &mut Signal<In, Bit>) {
+                (&mut self.host, &mut self.reset, &mut self.noise)
+            }
+        }
+    )+};
+}
+design!(Node, Testbed);
+
+struct Host<D> {
+    design: D,
+    rng: Xoshiro256PlusPlus,
+    sequence: u8,
+    decoder: protocol::Decoder,
+    replies: Vec<(u8, Reply)>,
+}
+
+impl<D: Design> Host<D> {
+    fn new(mut design: D) -> Self {
+        design.pins().0.out_ready.next = true;
+        for reset in [true, true, false] {
+            design.pins().1.next = reset;
+            design.tick();
+        }
+        let rng = Xoshiro256PlusPlus::seed_from_u64(5);
+        Self { design, rng, sequence: 0, decoder: protocol::Decoder::default(), replies: vec![] }
+    }
+
+    fn wait(&mut self, clocks: usize) {
+        for _ in 0..clocks {
+            self.design.pins().2.next = self.rng.random();
+            self.design.tick();
+            let host = self.design.pins().0;
+            host.in_valid.next = false;
+            if host.out_valid.val() {
+                self.replies.extend(self.decoder.push(host.out_data.val().to_u8()));
+            }
+        }
+    }
+
+    fn put(&mut self, bytes: &[u8]) {
+        for byte in bytes {
+            let host = self.design.pins().0;
+            (host.in_valid.next, host.in_data.next) = (true, byte.to_bits());
+            self.wait(2);
+        }
+    }
+
+    fn again(&mut self, request: &Request) -> Reply {
+        self.put(&request.encode(self.sequence));
+        assert!((0..100).any(|_| (self.wait(10), !self.replies.is_empty()).1), "no reply");
+        let (sequence, reply) = self.replies.remove(0);
+        assert_eq!(sequence, self.sequence);
+        reply
+    }
+
+    fn ask(&mut self, request: &Request) -> Reply {
+        self.sequence += 1;
+        self.again(request)
+    }
+
+    fn read(&mut self, register: &Register) -> u32 {
+        u32::from_be_bytes(self.ask(&Request::Read(register.address)).data.try_into().unwrap())
+    }
+
+    fn write(&mut self, register: &Register, value: u32) {
+        assert_eq!(self.ask(&Request::Write(register.address, value)).verdict, Verdict::Done);
+    }
+}
+
+const PACKET: Request = Request::Send { priority: 2, payload: &[0x7e, 0x7d, 0] };
+
+#[test]
+fn a_retry_queues_nothing_twice_and_a_full_queue_says_so() {
+    let mut host = Host::new(Node::new(&PowerUp::default()));
+    for _ in 0..7 {
+        assert_eq!(host.ask(&PACKET).verdict, Verdict::Done);
+        assert_eq!(host.again(&PACKET).verdict, Verdict::Done);
+    }
+    assert_eq!(host.ask(&PACKET).verdict, Verdict::Full);
+    assert_eq!(host.again(&PACKET).verdict, Verdict::Full);
+    assert_eq!(host.read(&node::OUTGOING), 7);
+    assert_eq!(host.ask(&Request::Peek).verdict, Verdict::Empty);
+}
+
+#[test]
+fn a_damaged_request_does_nothing_and_the_next_one_works() {
+    let mut host = Host::new(Node::new(&PowerUp::default()));
+    let good = PACKET.encode(200);
+    for (position, wrong) in
+        (1..good.len()).flat_map(|at| [0x00, 0x7e, 0x7d, 0x55].map(|to| (at, to)))
+    {
+        let mut bytes = good.clone();
+        if std::mem::replace(&mut bytes[position], wrong) != wrong
+            && (position + 1, wrong) != (good.len(), 0x7d)
+        {
+            host.put(&[&bytes[..], &[0x7e]].concat());
+            host.wait(60);
+            assert!(host.replies.drain(..).all(|(_, reply)| reply.verdict == Verdict::Malformed));
+        }
+    }
+    let garbage: Vec<u8> = (0..700).map(|_| host.rng.random_range(0..0x7e)).collect();
+    host.put(&garbage);
+    assert_eq!((host.read(&heading::IDENTITY), host.read(&node::OUTGOING)), (IDENTITY_VALUE, 0));
+}
+
+#[test]
+fn the_testbed_converges_reports_it_and_recovers_from_the_hosts_changes() {
+    const FRAME: usize = 3 * (2 * 6 + 16 + 16);
+    let mut timing = Timing::default();
+    (timing.period_clocks, timing.data_clocks) = (6, 16);
+    let power_up = PowerUp(Settings::new(Protocol::new(3, 2), timing).unwrap().port_values());
+    let clique = Graph::new(4, &[(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]);
+    let mut host = Host::new(Testbed::new(&power_up, &clique, &[0; 4]));
+    let settled = |host: &mut Host<Testbed>, graph: &Graph| {
+        host.wait(14 * FRAME);
+        let slots = [0, 1, 2, 3].map(|node| host.read(&testbed::SLOTS.element(node)));
+        let slots = slots.map(|slot| (slot >> 12 == 1).then_some(slot as u16 & 0xfff));
+        assert_eq!(violations(graph, 3, &slots).next(), None);
+        (slots, host.read(&testbed::CONVERGED_FRAME))
+    };
+    assert_eq!((host.read(&testbed::CONVERGED_FRAME), host.read(&testbed::NODES)), (u32::MAX, 4));
+    let (slots, converged) = settled(&mut host, &clique);
+    assert!((1..14).contains(&converged));
+
+    // Cut off from all, the busy node hears a free frame, and holds a slot in the next.
+    let busy = slots.iter().position(Option::is_none).unwrap();
+    host.write(&testbed::LINKS.element(busy), 0);
+    host.write(&heading::APPLY, 1);
+    let cut = clique.keeping(|a, b| a != busy && b != busy);
+    assert_eq!(settled(&mut host, &cut).1, 1);
+
+    host.write(&testbed::RESTART_MASK, 1 << busy);
+    host.write(&testbed::RESTART, 1);
+    assert_eq!(settled(&mut host, &cut).1, 1);
+    assert!(host.read(&testbed::FRAME) < 25);
+}

@@ -1,0 +1,65 @@
+use super::cells::{Bus, Staged, Trigger};
+use super::map::{PowerUp, heading};
+use crate::settings::{SettingValues, Settings, with_settings};
+use rust_hdl::prelude::*;
+
+macro_rules! bank {
+    ($($name:ident: $address:literal, $bits:literal, $unit:literal, $meaning:literal;)+) => {
+        /// A staged register for each setting of the core, and `apply`, which commits them together.
+        #[derive(LogicBlock)]
+        pub struct SettingsBank {
+            pub clock: Signal<In, Clock>,
+            pub bus: Signal<In, Bus>,
+            /// A commit is safe now.
+            pub boundary: Signal<In, Bit>,
+            pub values: SettingValues,
+            /// For staged registers outside the bank.
+            pub commit: Signal<Out, Bit>,
+            pub applying: Signal<Out, Bit>,
+            pub read: Signal<Out, Bits<32>>,
+            apply: Trigger,
+            pending: DFF<Bit>,
+            committing: DFF<Bit>,
+            read_data: DFF<Bits<32>>,
+            $($name: Staged<$bits>,)+
+        }
+
+        impl SettingsBank {
+            pub fn new(power_up: &PowerUp) -> Self {
+                let mut registers = Settings::ALL.iter();
+                let (clock, bus, boundary, values, commit, applying) = Default::default();
+                let (read, pending, committing, read_data) = Default::default();
+                let apply = Trigger::new(&heading::APPLY);
+                $(let $name = registers.next().map(|at| Staged::new(at, power_up));)+
+                Self {
+                    clock, bus, boundary, values, commit, applying, read, apply, pending, committing, read_data,
+                    $($name: $name.expect("both lists come from one macro"),)+
+                }
+            }
+        }
+
+        impl Logic for SettingsBank {
+            #[hdl_gen]
+            fn update(&mut self) {
+                clock!(self, clock, apply, pending, committing, read_data);
+                self.apply.bus.next = self.bus.val();
+                self.pending.d.next =
+                    self.apply.fired.val() | (self.pending.q.val() & !self.boundary.val());
+                // A clock behind the reset, so that it passes on the power-up values.
+                self.committing.d.next =
+                    self.bus.val().reset | (self.pending.q.val() & self.boundary.val());
+                self.commit.next = self.committing.q.val();
+                self.applying.next = self.pending.q.val();
+                $(
+                    self.$name.clock.next = self.clock.val();
+                    self.$name.bus.next = self.bus.val();
+                    self.$name.commit.next = self.committing.q.val();
+                    self.values.$name.next = self.$name.value.val();
+                )+
+                self.read_data.d.next = $(self.$name.read.val())|+;
+                self.read.next = self.read_data.q.val();
+            }
+        }
+    };
+}
+with_settings!(bank);

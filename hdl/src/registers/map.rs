@@ -1,0 +1,160 @@
+//! Addresses count 32-bit words. Unused bits and addresses read as 0.
+
+use crate::settings::Settings;
+use rust_hdl::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    ReadOnly,
+    ReadWrite,
+    /// Reads back at once, and takes effect with `apply`.
+    Staged,
+    /// Writing any value does it.
+    Trigger,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: &'static str,
+    pub lowest_bit: usize,
+    pub bits: usize,
+    pub meaning: &'static str,
+}
+
+impl Field {
+    pub fn of(&self, register: u32) -> u32 {
+        register >> self.lowest_bit & (u32::MAX >> (32 - self.bits))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Register {
+    pub address: u8,
+    pub name: &'static str,
+    pub access: Access,
+    pub bits: usize,
+    pub unit: &'static str,
+    pub meaning: &'static str,
+    /// More than 1 for an array.
+    pub words: u8,
+    /// Empty if it is one number.
+    pub fields: &'static [Field],
+}
+
+impl Register {
+    pub const fn new(
+        address: u8,
+        name: &'static str,
+        access: Access,
+        bits: usize,
+        unit: &'static str,
+        meaning: &'static str,
+    ) -> Self {
+        Self { address, name, access, bits, unit, meaning, words: 1, fields: &[] }
+    }
+
+    pub const fn times(self, words: u8) -> Self {
+        Self { words, ..self }
+    }
+
+    pub const fn element(self, index: usize) -> Self {
+        Self { address: self.address + index as u8, words: 1, ..self }
+    }
+}
+
+/// Values after a reset, by register name. The rest are 0.
+#[derive(Clone, Debug, Default)]
+pub struct PowerUp(pub Vec<(&'static str, u32)>);
+
+impl PowerUp {
+    pub fn of(&self, register: &Register) -> u32 {
+        self.0.iter().find(|(name, _)| *name == register.name).map_or(0, |&(_, value)| value)
+    }
+}
+
+/// A constant for each register, and `ALL`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! registers {
+    ($($constant:ident = $address:literal $name:ident: $access:ident, $bits:literal, $unit:literal, $meaning:literal $(, $words:literal)?;)+) => {
+        $(pub const $constant: $crate::registers::Register = $crate::registers::Register::new(
+            $address, stringify!($name), $crate::registers::Access::$access, $bits, $unit, $meaning,
+        )$(.times($words))?;)+
+        pub const ALL: &[$crate::registers::Register] = &[$($constant),+];
+    };
+}
+
+/// A hardware struct whose fields lie one after another from bit 0, and their description.
+macro_rules! fields {
+    ($layout:ident, $list:ident { $($name:ident: $type:ty, $meaning:literal;)+ }) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+        pub(super) struct $layout {
+            $(pub $name: $type,)+
+        }
+
+        const $list: &[Field] = &{
+            let mut fields =
+                [$(Field { name: stringify!($name), lowest_bit: 0, bits: <$type>::BITS, meaning: $meaning }),+];
+            let mut index = 1;
+            while index < fields.len() {
+                fields[index].lowest_bit = fields[index - 1].lowest_bit + fields[index - 1].bits;
+                index += 1;
+            }
+            fields
+        };
+    };
+}
+
+fields!(Status, STATUS_FIELDS {
+    held_slot: Bits<12>, "The slot that the node holds.";
+    holding: Bit, "It holds a slot.";
+    busy: Bit, "The last pick came back empty.";
+    pulse_seen: Bit, "A pulse has come.";
+    misconfigured: Bit, "A setting is out of range, so the transmitter is off.";
+    applying: Bit, "New settings are waiting for the frame boundary.";
+});
+
+pub const IDENTITY_VALUE: u32 = u32::from_be_bytes(*b"SSTD");
+/// It changes only if a register's meaning does.
+pub const VERSION_VALUE: u32 = 1;
+
+/// What every design starts with.
+pub mod heading {
+    crate::registers! {
+        IDENTITY = 0x00 identity: ReadOnly, 32, "", "0x53535444, which is SSTD in ASCII.";
+        VERSION = 0x01 version: ReadOnly, 32, "", "The version of this map: 1.";
+        DESIGN = 0x02 design: ReadOnly, 32, "", "0 for a core in your own design, 1 for `node`, 2 for `testbed`.";
+        CLOCK_HZ = 0x03 clock_hz: ReadOnly, 32, "Hz", "The clock that the settings were worked out for.";
+        APPLY = 0x04 apply: Trigger, 0, "", "Puts all staged values into effect at the next frame boundary.";
+    }
+}
+
+/// One MAC's controls and counters. Counters wrap.
+pub mod mac {
+    crate::registers! {
+        ENABLE = 0x05 enable: ReadWrite, 1, "", "While 0, the node holds no slot and the transmitter is off.";
+        RESTART = 0x06 restart: Trigger, 0, "", "Drops the slot and the alignment.";
+        ENTROPY = 0x07 entropy: ReadWrite, 32, "", "Mixed into every draw. Give each node its own.";
+        FRAMES = 0x10 frames: ReadOnly, 32, "frames", "Frames since reset.";
+        WON = 0x11 won: ReadOnly, 32, "beacons", "Beacons sent.";
+        LOST = 0x12 lost: ReadOnly, 32, "slots", "Slots given up to an earlier carrier.";
+        SENT = 0x13 sent: ReadOnly, 32, "packets", "Packets sent.";
+        REFUSED = 0x14 refused: ReadOnly, 32, "packets", "Packets refused for their length.";
+        ABORTED = 0x15 aborted: ReadOnly, 32, "packets", "Packets cut off by the end of the data window.";
+        RECEIVED = 0x16 received: ReadOnly, 32, "packets", "Packets received intact.";
+        DAMAGED = 0x17 damaged: ReadOnly, 32, "packets", "Packets received with a bad checksum.";
+        OCCUPANCY = 0x80 occupancy: ReadOnly, 32, "", "Bit b of word w is set if slot 32w + b was in use in the last frame, by this node or another.", 128;
+    }
+}
+
+pub const STATUS: Register = Register {
+    fields: STATUS_FIELDS,
+    ..Register::new(0x08, "status", Access::ReadOnly, Status::BITS, "", "The node's state.")
+};
+
+/// All registers of a [`ManagedCore`](super::ManagedCore), by address.
+pub fn managed_core() -> Vec<Register> {
+    let mut all = [heading::ALL, mac::ALL, &[STATUS], Settings::ALL].concat();
+    all.sort_by_key(|register| register.address);
+    all
+}

@@ -1,0 +1,12 @@
+//! The register block. [`map`] describes it once, for the hardware, the host and the docs.
+
+mod bank;
+mod cells;
+mod managed_core;
+pub mod map;
+mod occupancy;
+
+pub use bank::SettingsBank;
+pub use cells::{Bus, Counter, SETTLE_CLOCKS, Staged, Stored, Trigger, View};
+pub use managed_core::{Heading, ManagedCore};
+pub use map::{Access, Field, PowerUp, Register};

@@ -1,0 +1,72 @@
+use rust_hdl::prelude::*;
+
+/// Records which slots were in use. One half of a RAM fills while the other shows the last frame.
+#[derive(LogicBlock, Default)]
+pub(super) struct Occupancy {
+    pub clock: Signal<In, Clock>,
+    pub address: Signal<In, Bits<8>>,
+    pub slot: Signal<In, Bits<12>>,
+    pub slot_start: Signal<In, Bit>,
+    pub guard: Signal<In, Bit>,
+    pub last_guard: Signal<In, Bit>,
+    pub in_use: Signal<In, Bit>,
+    pub read: Signal<Out, Bits<32>>,
+    pub frame_ended: Signal<Out, Bit>,
+    word_index: Signal<Local, Bits<8>>,
+    bit_index: Signal<Local, Bits<5>>,
+    memory: RAM<Bits<32>, 8>,
+    word: DFF<Bits<32>>,
+    words_written: DFF<Bits<8>>,
+    /// The number of words in the last frame, so that older ones beyond it read as zero.
+    words_shown: DFF<Bits<8>>,
+    showing: DFF<Bit>,
+    half: DFF<Bit>,
+    was_last_guard: DFF<Bit>,
+}
+
+impl Logic for Occupancy {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, word, words_written, words_shown, half);
+        clock!(self, clock, showing, was_last_guard);
+        self.word_index.next = bit_cast::<8, 7>(self.slot.val().get_bits::<7>(5));
+        self.bit_index.next = bit_cast::<5, 12>(self.slot.val());
+        // On a slot's first clock, `in_use` still tells of the slot before.
+        if self.slot_start.val() {
+            if !self.bit_index.val().any() {
+                self.word.d.next = 0.into();
+            }
+        } else if self.in_use.val() {
+            self.word.d.next = self.word.q.val().replace_bit(self.bit_index.val().index(), true);
+        }
+
+        self.was_last_guard.d.next = self.last_guard.val();
+        self.frame_ended.next = self.was_last_guard.q.val() & !self.last_guard.val();
+        if self.guard.val() {
+            self.words_written.d.next = self.word_index.val() + 1;
+        }
+        if self.frame_ended.val() {
+            self.words_shown.d.next = self.words_written.q.val();
+            self.half.d.next = !self.half.q.val();
+        }
+
+        self.memory.write_clock.next = self.clock.val();
+        self.memory.write_enable.next = self.guard.val();
+        self.memory.write_data.next = self.word.q.val();
+        self.memory.read_clock.next = self.clock.val();
+        if self.half.q.val() {
+            self.memory.write_address.next = self.word_index.val() | 0x80;
+            self.memory.read_address.next = self.address.val() & 0x7f;
+        } else {
+            self.memory.write_address.next = self.word_index.val();
+            self.memory.read_address.next = self.address.val() | 0x80;
+        }
+        self.showing.d.next = self.address.val().get_bit(7)
+            & ((self.address.val() & 0x7f) < self.words_shown.q.val());
+        if self.showing.q.val() {
+            self.read.next = self.memory.read_data.val();
+        } else {
+            self.read.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,86 @@
+use crate::exit::{Answer, Status, Stop};
+use crate::network::NetworkFlags;
+use crate::{board_config, console};
+use clap::ValueEnum;
+use serde_json::json;
+use sstdma_bsp::design::MOST_TESTBED_NODES;
+use sstdma_bsp::flow::{Built, OpenFlow, build_with_vivado};
+use std::path::PathBuf;
+
+/// Build a placed, routed and timing-closed bitstream for the Opal Kelly XEM7010-A50
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sstdma bitstream --design testbed --topology ring:6 --out build"
+)]
+pub struct Arguments {
+    /// The folder for the bitstream, the logs and all files in between
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[arg(long, value_enum, default_value_t = Design::Node)]
+    design: Design,
+    /// How the host reaches the board
+    #[arg(long, value_enum, default_value_t = Host::Uart)]
+    host: Host,
+    #[arg(long, value_enum, default_value_t = Flow::Open)]
+    flow: Flow,
+    /// The testbed's MACs, all neighbours unless --topology says otherwise [default: 8]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..=MOST_TESTBED_NODES as i64))]
+    nodes: Option<u8>,
+    #[command(flatten)]
+    network: NetworkFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Design {
+    /// One MAC, for a real radio
+    Node,
+    /// Many MACs on a medium inside the chip
+    Testbed,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Host {
+    /// A serial port on the expansion connector
+    Uart,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Flow {
+    /// Yosys, nextpnr and Project X-Ray
+    Open,
+    /// The vendor's tools
+    Vivado,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let scenario = arguments.network.scenario()?;
+    let design = match (arguments.design, arguments.host, arguments.nodes) {
+        (Design::Node, Host::Uart, None) => board_config::node(&scenario)?,
+        (Design::Node, _, Some(_)) => {
+            return Err(Stop::bad_input("--nodes is for --design testbed"));
+        }
+        (Design::Testbed, Host::Uart, nodes) => {
+            board_config::testbed(&scenario, nodes.map(usize::from))?
+        }
+    };
+    let Built { bitstream, area, fmax_mhz } = match arguments.flow {
+        Flow::Open => OpenFlow::find()?.build(&design, &arguments.out, &mut console::stages())?,
+        Flow::Vivado => build_with_vivado(&design, &arguments.out, &mut console::stages())?,
+    };
+    let text = format!(
+        "Bitstream  {}\nArea       {} LUTs, {} flip-flops, {} block RAMs\nTiming     closed at 100 MHz; Fmax {fmax_mhz:.1} MHz\n",
+        bitstream.display(),
+        area.luts,
+        area.flip_flops,
+        area.block_rams
+    );
+    let json = json!({
+        "bitstream": bitstream.to_string_lossy(),
+        "design": design.kind.name(),
+        "fmax_mhz": fmax_mhz,
+        "luts": area.luts,
+        "flip_flops": area.flip_flops,
+        "block_rams": area.block_rams,
+    });
+    Ok(Answer { text, json, status: Status::Held })
+}

@@ -1,0 +1,73 @@
+//! From a scenario to what a board is set to.
+
+use crate::console;
+use crate::exit::Stop;
+use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, NodeConfig, SerialPhy};
+use sstdma_bsp::protocol::MOST_PAYLOAD_BYTES;
+use sstdma_cosim::Scenario;
+use sstdma_cosim::internal::{BoardDefaults, Frequency, Time};
+
+const DEFAULT_BAUD: u32 = 115_200;
+const DEFAULT_BIT_RATE: f64 = 1e6;
+
+/// Roomy enough for wires between boards that a pulse aligns once a frame.
+const NODE: BoardDefaults = BoardDefaults {
+    clock: Frequency { hertz: CLOCK_HZ as f64 },
+    nodes: 8,
+    period: Time::Seconds(5e-6),
+    guard: Time::Seconds(10e-6),
+    data: None,
+};
+
+/// Five slots a second, to be watched on the LEDs.
+const TESTBED: BoardDefaults = BoardDefaults {
+    period: Time::Seconds(10e-3),
+    guard: Time::Seconds(20e-3),
+    data: Some(Time::Seconds(150e-3)),
+    ..NODE
+};
+
+fn blame(scenario: &Scenario) -> impl Fn(ConfigError) -> Stop {
+    |error| scenario.error(error.key, &error).into()
+}
+
+fn baud(scenario: &Scenario) -> u32 {
+    scenario.board().baud.unwrap_or(DEFAULT_BAUD)
+}
+
+pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
+    let (board, on_board) = (scenario.board(), scenario.clone().for_board(&NODE)?);
+    let bit_rate = board.bit_rate.map_or(DEFAULT_BIT_RATE, |rate| rate.per_second);
+    let phy = SerialPhy::new(bit_rate, on_board.turnaround_clocks()?).map_err(blame(scenario))?;
+    let plan = on_board
+        .with_phy(phy.overhead_clocks(), phy.byte_clocks(), MOST_PAYLOAD_BYTES as u32)
+        .plan()?;
+    let config = NodeConfig {
+        priority: plan.common_priority,
+        pulse_clocks: plan.pulse_clocks(),
+        enabled: board.enabled,
+        pulse_source: board.pulse_source,
+        settings: plan.settings,
+        phy,
+    };
+    config.registers().map_err(blame(scenario))?;
+    console::warn(&plan.warnings);
+    Ok(config)
+}
+
+pub fn node(scenario: &Scenario) -> Result<Design, Stop> {
+    Design::node(&node_config(scenario)?, baud(scenario)).map_err(blame(scenario))
+}
+
+pub fn testbed(scenario: &Scenario, nodes: Option<usize>) -> Result<Design, Stop> {
+    let defaults = BoardDefaults { nodes: nodes.unwrap_or(TESTBED.nodes), ..TESTBED };
+    let plan = scenario.clone().for_board(&defaults)?.plan()?;
+    let found = plan.names().len();
+    if let Some(nodes) = nodes.filter(|&nodes| nodes != found) {
+        return Err(Stop::bad_input(format!("--nodes is {nodes}, but the topology has {found}")));
+    }
+    let design = Design::testbed(&plan.settings, plan.graph(), &plan.priorities(), baud(scenario));
+    let design = design.map_err(blame(scenario))?;
+    console::warn(&plan.warnings);
+    Ok(design)
+}

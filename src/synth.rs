@@ -1,0 +1,54 @@
+use crate::console;
+use crate::exit::{Answer, Status, Stop};
+use clap::ValueEnum;
+use serde_json::json;
+use sstdma_bsp::flow::{self, synthesize_core};
+use sstdma_toolchain::scratch_dir;
+use std::path::PathBuf;
+
+/// Report the area and routed speed of the core alone, with its settings as live inputs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma synth --target ice40")]
+pub struct Arguments {
+    #[arg(long, value_enum, default_value_t = Target::Xc7)]
+    target: Target,
+    /// Keep the netlist and the logs, which have the critical path, in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Target {
+    Xc7,
+    Ecp5,
+    Ice40,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let target = match arguments.target {
+        Target::Xc7 => flow::Target::Xc7,
+        Target::Ecp5 => flow::Target::Ecp5,
+        Target::Ice40 => flow::Target::Ice40,
+    };
+    let scratch = scratch_dir()?;
+    let folder = arguments.out.as_deref().unwrap_or(scratch.path());
+    let (area, fmax_mhz) = match synthesize_core(target, folder, &mut console::stages()) {
+        Ok(figures) => figures,
+        Err(error) => {
+            // The message points at a log in there.
+            drop(
+                (arguments.out.is_none() && scratch.path().join("yosys.log").exists())
+                    .then(|| scratch.keep()),
+            );
+            return Err(error.into());
+        }
+    };
+    let (chip, luts, flip_flops) = (target.chip(), area.luts, area.flip_flops);
+    Ok(Answer {
+        text: format!(
+            "The core on {chip}: {luts} LUTs, {flip_flops} flip-flops, {fmax_mhz:.1} MHz after routing\n"
+        ),
+        json: json!({ "chip": chip, "luts": luts, "flip_flops": flip_flops, "fmax_mhz": fmax_mhz }),
+        status: Status::Held,
+    })
+}
