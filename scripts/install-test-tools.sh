@@ -4,7 +4,6 @@ set -euo pipefail
 
 declare -A package_of=(
     [iverilog]=iverilog
-    [nextpnr-ecp5]=nextpnr-ecp5
     [nextpnr-ice40]=nextpnr-ice40
     [shellcheck]=shellcheck
     [tclsh]=tcl
@@ -19,6 +18,7 @@ missing=()
 for program in "${!package_of[@]}"; do
     command -v "$program" >/dev/null || missing+=("${package_of[$program]}")
 done
+python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 if [ "${#missing[@]}" -gt 0 ]; then
     if ! command -v apt-get >/dev/null; then
         echo "Install these with your package manager, then run this again: ${missing[*]}" >&2
@@ -29,6 +29,11 @@ if [ "${#missing[@]}" -gt 0 ]; then
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get -qq install --yes --no-install-recommends "${missing[@]}"
 fi
+
+# sstdma looks for programs here too.
+python=${SSTDMA_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/sstdma}/python
+[ -x "$python/bin/pip" ] || python3 -m venv "$python"
+"$python/bin/pip" install --quiet --disable-pip-version-check --requirement "$(dirname "$0")/requirements.txt"
 
 # The fetch takes its mirror from apt's lists, which a fresh container does not have yet.
 fetch=$(dirname "$0")/fetch-xc7-tools.sh

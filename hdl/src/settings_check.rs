@@ -7,10 +7,9 @@ pub struct SettingsCheck {
     pub clock: Signal<In, Clock>,
     pub cfg: Settings,
     pub wrong: Signal<Out, Bit>,
-    too_short: Signal<Local, Bit>,
-    backwards: Signal<Local, Bit>,
-    past_the_end: Signal<Local, Bit>,
-    verdict: DFF<Bit>,
+    too_short: DFF<Bit>,
+    backwards: DFF<Bit>,
+    past_the_end: DFF<Bit>,
 }
 
 crate::clocked!(SettingsCheck);
@@ -18,23 +17,23 @@ crate::clocked!(SettingsCheck);
 impl Logic for SettingsCheck {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, verdict);
+        clock!(self, clock, too_short, backwards, past_the_end);
         // The least lengths are powers of two, so a mask does the work of a comparator.
-        self.too_short.next = !self.cfg.last_slot.val().any()
+        self.too_short.d.next = !self.cfg.last_slot.val().any()
             | ((self.cfg.period_clocks.val() & 0xff_fffc) == 0)
             | ((self.cfg.data_clocks.val() & 0xff_fff0) == 0)
             | ((self.cfg.guard_clocks.val() & 0xff_fff0) == 0);
-        self.backwards.next = (self.cfg.backoff_start.val() > self.cfg.backoff_end.val())
+        self.backwards.d.next = (self.cfg.backoff_start.val() > self.cfg.backoff_end.val())
             | (self.cfg.priority0_first.val() > self.cfg.priority0_last.val())
             | (self.cfg.priority1_first.val() > self.cfg.priority1_last.val())
             | (self.cfg.priority2_first.val() > self.cfg.priority2_last.val())
             | (self.cfg.priority3_first.val() > self.cfg.priority3_last.val());
-        self.past_the_end.next = (self.cfg.priority0_last.val() > self.cfg.last_period.val())
+        self.past_the_end.d.next = (self.cfg.priority0_last.val() > self.cfg.last_period.val())
             | (self.cfg.priority1_last.val() > self.cfg.last_period.val())
             | (self.cfg.priority2_last.val() > self.cfg.last_period.val())
             | (self.cfg.priority3_last.val() > self.cfg.last_period.val());
-        self.verdict.d.next = self.too_short.val() | self.backwards.val() | self.past_the_end.val();
-        self.wrong.next = self.verdict.q.val();
+        self.wrong.next =
+            self.too_short.q.val() | self.backwards.q.val() | self.past_the_end.q.val();
     }
 }
 

@@ -1,6 +1,7 @@
 //! Checks against other people's files, which the project does not ship. `.ci/run` runs them,
 //! with the folder named in `SSTDMA_REFERENCE_DATA`.
 
+mod board;
 #[path = "../common/mod.rs"]
 mod common;
 mod topologies;

@@ -85,16 +85,14 @@ impl<'a> Assembler<'a> {
         for bank in database.banks.iter().filter(|bank| bank.io_tiles.contains(from_tile)) {
             self.add(&Line { tile: &bank.clock_tile, feature: "STEPDOWN", ones: vec![0] }, number)?;
             for tile in &bank.io_tiles {
-                let sites = database.tiles.get(tile).map_or(0, |tile| tile.sites.len());
-                // A lone pin may be named as either site, and both names mean the same bits.
-                let is_used = |site| used_io.contains(&(tile.as_str(), site));
-                let lone_and_used = sites == 1 && (is_used("IOB_Y0") || is_used("IOB_Y1"));
-                for site in ["IOB_Y0", "IOB_Y1"].into_iter().take(sites) {
-                    if !is_used(site) && !lone_and_used {
-                        self.add(
-                            &Line { tile, feature: &format!("{site}.{tag}"), ones: vec![0] },
-                            number,
-                        )?;
+                for site in database.tiles.get(tile).into_iter().flat_map(|tile| tile.sites.keys())
+                {
+                    // FASM tells a tile's two pins apart by whether their row is odd.
+                    let site =
+                        if site.ends_with(['1', '3', '5', '7', '9']) { "IOB_Y1" } else { "IOB_Y0" };
+                    if !used_io.contains(&(tile.as_str(), site)) {
+                        let feature = format!("{site}.{tag}");
+                        self.add(&Line { tile, feature: &feature, ones: vec![0] }, number)?;
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! Yosys, nextpnr, our FASM assembler and xc7frames2bit.
 
-use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
+use super::tools::{Netlist, SYNTH_XILINX, hold_violation, routed_fmax};
 use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
 use crate::PART;
 use crate::design::{CLOCK_HZ, Design, TOP};
@@ -93,7 +93,11 @@ impl OpenFlow {
             ];
             self.nextpnr.run_logged(workspace.folder, &arguments.concat(), "nextpnr.log")?;
             best = best.max(routed_fmax(&log)?);
-            if best >= required {
+            if let Some(source) = hold_violation(&read(&log)?) {
+                return Err(FlowError::Check(format!(
+                    "timing missed: a path from {source} is too short"
+                )));
+            } else if best >= required {
                 return Ok(best);
             } else if best < NEAR_MISS * required {
                 break;

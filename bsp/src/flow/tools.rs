@@ -88,3 +88,26 @@ pub(super) fn routed_fmax(log: &Path) -> Result<f64, FlowError> {
     let slowest = latest.into_values().reduce(f64::min);
     slowest.ok_or_else(|| FlowError::Check(format!("{} reports no clock", log.display())))
 }
+
+/// Where the first path that breaks a hold time begins. The ring oscillators' paths are
+/// asynchronous on purpose, and end in synchronizers.
+pub(super) fn hold_violation(log: &str) -> Option<&str> {
+    let paths = log.split("Hold/min time violation for clock").skip(1);
+    let mut sources = paths.filter_map(|path| path.split_once("Source ")?.1.lines().next());
+    sources.find(|source| !source.starts_with("board.rings."))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_rings_may_break_a_hold_time() {
+        let path = |source| {
+            format!("Hold/min time violation for clock 'c':\nInfo: 0.00 Source {source}\n")
+        };
+        let ring = path("board.rings.rings[1].first.O6");
+        assert_eq!(hold_violation(&ring), None);
+        assert_eq!(hold_violation(&(ring + &path("node.timer.Q"))), Some("node.timer.Q"));
+    }
+}

@@ -44,12 +44,13 @@ pub(super) struct Board {
     pub clock_p: Signal<In, Clock>,
     pub clock_n: Signal<In, Clock>,
     pub clock: Signal<Out, Clock>,
-    /// High from power-up until the clock has locked, and whenever it has not.
+    /// High until the clock has locked, for two clocks at least, and whenever it has not.
     pub reset: Signal<Out, Bit>,
     /// A new bit on every clock.
     pub noise: Signal<Out, Bit>,
     source: ClockSource,
     lock: Synchronizer,
+    unlocked: DFF<Bit>,
     rings: Rings,
     samplers: [Synchronizer; 4],
     mixed: DFF<Bit>,
@@ -63,7 +64,10 @@ impl Logic for Board {
         self.clock.next = self.source.clock.val();
         self.lock.clock.next = self.source.clock.val();
         self.lock.pin.next = self.source.locked.val();
-        self.reset.next = !self.lock.level.val();
+        // Yosys would give each flip-flop of an inverted reset an inverter of its own.
+        self.unlocked.clock.next = self.source.clock.val();
+        self.unlocked.d.next = !self.lock.level.val();
+        self.reset.next = self.unlocked.q.val();
 
         self.rings.run.next = self.lock.level.val();
         for i in 0..4 {

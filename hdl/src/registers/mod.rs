@@ -2,11 +2,13 @@
 
 mod bank;
 mod cells;
+mod describe;
 mod managed_core;
 pub mod map;
 mod occupancy;
 
 pub use bank::SettingsBank;
 pub use cells::{Bus, Counter, SETTLE_CLOCKS, Staged, Stored, Trigger, View};
+pub use describe::markdown_table;
 pub use managed_core::{Heading, ManagedCore};
 pub use map::{Access, Field, PowerUp, Register};

@@ -1,0 +1,79 @@
+//! Each check of the open flow, on a fault planted for it. A counter stands for the design.
+
+use sstdma_bsp::design::{Design, Kind};
+use sstdma_bsp::fasm::{Database, assemble};
+use sstdma_bsp::flow::OpenFlow;
+use sstdma_toolchain::DataFiles;
+
+fn counter(extra_port: &str) -> Design {
+    let verilog = format!(
+        "module sstdma_top(input clock_p, clock_n, uart_rx, output [7:0] led, output hi_muxsel, uart_tx{extra_port});
+            wire clock;
+            reg [31:0] count;
+            sstdma_clock source(.clock_p(clock_p), .clock_n(clock_n), .clock(clock));
+            always @(posedge clock) count <= count + uart_rx;
+            assign {{led, hi_muxsel, uart_tx}} = count[31:22];
+        endmodule"
+    );
+    Design { kind: Kind::Testbed, verilog }
+}
+
+/// `meddle` is called as each stage begins.
+fn failure(flow: &OpenFlow, design: &Design, meddle: impl Fn(&str, &std::path::Path)) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("testbed.bit"), "from an earlier build").unwrap();
+    let error =
+        flow.build(design, folder.path(), &mut |stage| meddle(stage, folder.path())).unwrap_err();
+    let names = std::fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+    assert_eq!(names.filter(|path| path.extension().is_some_and(|e| e == "bit")).count(), 0);
+    error.to_string()
+}
+
+#[test]
+fn a_pin_without_a_constraint() {
+    let message = failure(&OpenFlow::find().unwrap(), &counter(", stray"), |_, _| ());
+    assert_eq!(message, "port stray is not constrained to a pin");
+}
+
+#[test]
+fn missed_timing() {
+    let mut flow = OpenFlow::find().unwrap();
+    flow.required_mhz = 2000.0;
+    assert!(failure(&flow, &counter(""), |_, _| ()).starts_with("timing missed"));
+}
+
+#[test]
+fn a_feature_that_the_database_lacks() {
+    let message = failure(&OpenFlow::find().unwrap(), &counter(""), |stage, folder| {
+        if stage == "assembling frames" {
+            std::fs::write(folder.join("testbed.fasm"), "\nINT_L_X2Y7.NO.SUCH_SWITCH\n").unwrap();
+        }
+    });
+    assert!(
+        message.ends_with("line 2: INT_L_X2Y7.NO.SUCH_SWITCH: the database has no such feature")
+    );
+}
+
+fn database() -> Database {
+    Database::open(&DataFiles::XRAY_DATABASE.find().unwrap()).unwrap()
+}
+
+#[test]
+fn features_that_contradict_each_other() {
+    let fasm = "CLBLL_L_X2Y7.SLICEL_X0.AFFMUX.XOR\nCLBLL_L_X2Y7.SLICEL_X0.AFFMUX.O6";
+    assert!(assemble(fasm, &database()).unwrap_err().to_string().contains("contradicts"));
+}
+
+#[test]
+fn a_step_down_reaches_the_banks_unused_pins_and_its_clock_tile() {
+    let feature = "LVCMOS12_LVCMOS15_LVCMOS18_SSTL135_SSTL15.STEPDOWN";
+    let count = |fasm: &str| {
+        let frames = assemble(fasm, &database()).unwrap();
+        frames.set_words().map(|(.., word)| word.count_ones()).sum::<u32>()
+    };
+    // A bank has 50 pins with one bit each, and the clock tile has four.
+    let stepped = format!("LIOB33_X0Y1.IOB_Y0.{feature}\n");
+    assert_eq!(count(&stepped), 54);
+    let used = "LIOB33_X0Y3.IOB_Y1.PULLTYPE.NONE\n";
+    assert_eq!(count(&(stepped + used)), 53 + count(used));
+}

@@ -1,0 +1,95 @@
+#[path = "../common/mod.rs"]
+mod common;
+mod three_boards;
+mod vivado;
+
+use common::Desk;
+use three_boards::{SCENARIO, find_slots_and_exchange_packets};
+
+const CELLS: &str =
+    "\"$(dirname \"$(readlink -f \"$(command -v yosys)\")\")/../share/yosys/xilinx/cells_sim.v\"";
+
+/// The text without the named modules, for which `models.v` has stand-ins.
+fn without(verilog: &str, modules: &[&str]) -> String {
+    let is_replaced = |text: &&str| {
+        let headers = text.lines().filter_map(|line| line.strip_prefix("module "));
+        headers.filter_map(|rest| rest.split(['(', ' ']).next()).any(|name| modules.contains(&name))
+    };
+    verilog.split_inclusive("endmodule").filter(|text| !is_replaced(text)).collect()
+}
+
+fn write_cells(desk: &Desk) {
+    let cells = desk.shell(&format!("cat {CELLS}")).exits(0).stdout;
+    desk.write("cells.v", without(&cells, &["RAMB18E1", "IBUFDS"]));
+}
+
+#[test]
+fn the_node_builds_the_same_twice_and_its_netlist_works() {
+    let desk = Desk::new();
+    desk.write("fast.toml", SCENARIO);
+    let [first, _] =
+        ["one", "two"].map(|out| desk.json(&format!("bitstream fast.toml --out {out}")));
+    assert!(first["fmax_mhz"].as_f64().unwrap() >= 100.0 && first["block_rams"] == 3);
+    assert!(desk.path(first["bitstream"].as_str().unwrap()).metadata().unwrap().len() > 2_000_000);
+    assert!(desk.read("one/node.frames") == desk.read("two/node.frames"));
+
+    // The RAM model has no parameters for initial contents, and none are set.
+    let script = "read_json one/node.json; hierarchy -top sstdma_top -purge_lib; splitnets; opt_clean -purge; \
+                  write_verilog -noattr netlist.v";
+    desk.shell(&format!("yosys -q -p '{script}'")).exits(0);
+    desk.write("netlist.v", without(&desk.read("netlist.v"), &["sstdma_rings"]));
+    write_cells(&desk);
+    find_slots_and_exchange_packets(&desk, "netlist.v cells.v");
+}
+
+#[test]
+fn the_nodes_verilog_works() {
+    let mut desk = Desk::new();
+    desk.write("fast.toml", SCENARIO);
+    desk.set("SSTDMA_VIVADO", "absent");
+    desk.run("bitstream fast.toml --flow vivado --out out").exits(3);
+    desk.write("primitives.v", without(&desk.read("out/sstdma_primitives.v"), &["sstdma_rings"]));
+    write_cells(&desk);
+    find_slots_and_exchange_packets(&desk, "out/sstdma_top.v primitives.v cells.v");
+}
+
+#[test]
+fn the_testbed_closes_timing() {
+    let result = Desk::new().json("bitstream --design testbed --out out");
+    assert!(result["fmax_mhz"].as_f64().unwrap() >= 100.0);
+}
+
+#[test]
+fn the_core_is_small_and_fast() {
+    let desk = Desk::new();
+    for (target, most_luts, least_mhz) in
+        [("xc7", 600, 150.0), ("ecp5", 1500, 80.0), ("ice40", 1500, 50.0)]
+    {
+        let result = desk.json(&format!("synth --target {target}"));
+        assert!((200..=most_luts).contains(&result["luts"].as_u64().unwrap()), "{result}");
+        assert!(
+            result["fmax_mhz"].as_f64().unwrap() >= least_mhz
+                && result["flip_flops"].as_u64() > Some(200),
+            "{result}"
+        );
+    }
+}
+
+#[test]
+fn what_the_board_cannot_do_is_refused_before_any_tool_runs() {
+    let desk = Desk::new();
+    desk.write("clock.toml", "[timing]\nclock = '50MHz'")
+        .write("long.toml", "timing.max_bytes = 255");
+    desk.write("baud.toml", "board.baud = 9000000\nboard.bit_rate = '7Mbit/s'");
+    for (flags, cause) in [
+        ("clock.toml", "clock.toml:2: the board's clock is 100 MHz"),
+        ("long.toml", "long.toml:1: the board's queues hold packets of at most 254"),
+        ("baud.toml", "baud.toml:2: the clock cannot make this bit_rate"),
+        ("--nodes 3", "--nodes is for --design testbed"),
+        ("--design testbed --topology ring:33", "at most 32 nodes"),
+        ("--design testbed --topology ring:5 --nodes 4", "the topology has 5"),
+    ] {
+        desk.refuses(&format!("bitstream --out out {flags}"), cause);
+    }
+    assert!(!desk.path("out").exists());
+}

@@ -1,0 +1,50 @@
+//! The Tcl script and the constraints, run in tclsh against stand-ins for Vivado's commands.
+
+use crate::common::Desk;
+
+fn with_mock(settings: &str) -> Desk {
+    let mut desk = Desk::new();
+    desk.write("mock.tcl", format!("{settings}\n{}", include_str!("vivado_mock.tcl")));
+    desk.script("SSTDMA_VIVADO", "exec tclsh ../mock.tcl \"$@\"");
+    desk
+}
+
+const BUILD: &str = "bitstream --flow vivado --out 'a [b] $c'";
+
+#[test]
+fn a_build_that_closes_gives_its_figures() {
+    let desk = with_mock("set setup 2.0; set hold 0.1; set extra_ports {}");
+    let result = desk.json(BUILD);
+    assert_eq!((&result["fmax_mhz"], &result["luts"]), (&125.0.into(), &3.into()));
+    assert_eq!(desk.read(result["bitstream"].as_str().unwrap()), "xc7a50tfgg484-1\n");
+}
+
+#[test]
+fn negative_slack_or_a_loose_pin_leaves_no_bitstream() {
+    for (settings, status, message) in [
+        ("set setup -0.1; set hold 0.1; set extra_ports {}", 1, "timing missed"),
+        ("set setup 1; set hold -0.1; set extra_ports {}", 1, "timing missed"),
+        ("set setup 1; set hold 1; set extra_ports stray", 3, "port stray is not constrained"),
+    ] {
+        let desk = with_mock(settings);
+        desk.shell("mkdir 'a [b] $c' && cd a* && echo old >node.bit && echo mine >notes.txt")
+            .exits(0);
+        desk.run(BUILD).exits(status).says(message);
+        assert!(!desk.path("a [b] $c/node.bit").exists());
+        assert_eq!(
+            desk.read("a [b] $c/node.bit.previous") + &desk.read("a [b] $c/notes.txt"),
+            "old\nmine\n"
+        );
+    }
+}
+
+#[test]
+fn without_vivado_the_files_are_still_written() {
+    let mut desk = Desk::new();
+    desk.set("PATH", "");
+    desk.run("bitstream --flow vivado --design testbed --nodes 24 --out out")
+        .exits(3)
+        .says("vivado is not installed");
+    assert!(desk.read("out/build.tcl").contains("set design testbed"));
+    assert!(desk.read("out/sstdma_top.v").contains("stations__23"));
+}

@@ -1,0 +1,49 @@
+//! Files in the repository that are made from the code. `SSTDMA_UPDATE=1` rewrites them.
+
+use sstdma_bsp::design::Kind;
+use sstdma_bsp::registers::tables;
+use sstdma_hdl::registers::markdown_table;
+use std::path::Path;
+
+fn is_current(name: &str, expected: &str) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(name);
+    if std::env::var_os("SSTDMA_UPDATE").is_some() {
+        std::fs::write(&path, expected).unwrap();
+    }
+    let stored = std::fs::read_to_string(&path).unwrap_or_default();
+    assert!(
+        stored == expected,
+        "{name} is stale: SSTDMA_UPDATE=1 cargo test --test generated_files"
+    );
+}
+
+#[test]
+fn constraints() {
+    for (name, text) in [Kind::Node, Kind::Testbed].into_iter().flat_map(Kind::constraints) {
+        is_current(&format!("constraints/{name}"), &text);
+    }
+}
+
+#[test]
+fn register_tables() {
+    let mut page = String::from(
+        "# Registers\n\nGenerated from `hdl/src/registers/map.rs` and `bsp/src/registers.rs`.\n\n\
+         Addresses count 32-bit words. Unused bits and addresses read as 0, and counters wrap. A staged\n\
+         register reads back at once, and takes effect with `apply`: at the next frame boundary, or at once\n\
+         in a node that is not running. Any write sets off a trigger.\n",
+    );
+    for (title, registers) in tables() {
+        page += &format!("\n## {title}\n\n{}", markdown_table(&registers, 1));
+    }
+    is_current("docs/registers.md", &page);
+}
+
+#[test]
+fn the_wiring_table_has_every_pin_on_the_connector() {
+    let manual = include_str!("../docs/board.md");
+    for pin in Kind::Node.pins() {
+        let row =
+            pin.mc2.map(|number| format!("| `{}` | {number} | {} |", pin.port, pin.package_pin));
+        assert!(row.as_ref().is_none_or(|row| manual.contains(row)), "{row:?}");
+    }
+}
