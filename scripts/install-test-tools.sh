@@ -8,6 +8,7 @@ declare -A package_of=(
     [shellcheck]=shellcheck
     [tclsh]=tcl
     [vcd2fst]=gtkwave
+    [verilator]=verilator
     [yosys]=yosys
 )
 

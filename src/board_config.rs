@@ -6,6 +6,7 @@ use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, NodeConfig, SerialPhy};
 use sstdma_bsp::protocol::MOST_PAYLOAD_BYTES;
 use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{BoardDefaults, Frequency, Time};
+use sstdma_model::Settings;
 
 const DEFAULT_BAUD: u32 = 115_200;
 const DEFAULT_BIT_RATE: f64 = 1e6;
@@ -37,14 +38,33 @@ fn baud(scenario: &Scenario) -> u32 {
 
 pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
     let (board, on_board) = (scenario.board(), scenario.clone().for_board(&NODE)?);
-    let bit_rate = board.bit_rate.map_or(DEFAULT_BIT_RATE, |rate| rate.per_second);
-    let phy = SerialPhy::new(bit_rate, on_board.turnaround_clocks()?).map_err(blame(scenario))?;
-    let plan = on_board
-        .with_phy(phy.overhead_clocks(), phy.byte_clocks(), MOST_PAYLOAD_BYTES as u32)
-        .plan()?;
+    let turnaround = on_board.turnaround_clocks()?;
+    let chosen_phy = |usual: f64| {
+        let bit_rate = board.bit_rate.map_or(usual, |rate| rate.per_second);
+        SerialPhy::new(bit_rate, turnaround).map_err(blame(scenario))
+    };
+    let (plan, phy) = if on_board.has_radio() {
+        // The radio alone decides the slot, so only the longest packet gives way to our PHY.
+        let mut plan = on_board.plan()?;
+        let phy = chosen_phy(
+            plan.radio
+                .as_ref()
+                .map_or(DEFAULT_BIT_RATE, |radio| SerialPhy::rate_up_to(radio.bits_per_second)),
+        )?;
+        let mut timing = plan.settings.timing().clone();
+        timing.max_bytes = timing.max_bytes.min(phy.bytes_in(timing.data_clocks)).max(1);
+        plan.settings =
+            Settings::new(plan.settings.protocol().clone(), timing).map_err(Stop::bad_input)?;
+        (plan, phy)
+    } else {
+        let phy = chosen_phy(DEFAULT_BIT_RATE)?;
+        let sized =
+            on_board.with_phy(phy.overhead_clocks(), phy.byte_clocks(), MOST_PAYLOAD_BYTES as u32);
+        (sized.plan()?, phy)
+    };
     let config = NodeConfig {
         priority: plan.common_priority,
-        pulse_clocks: plan.pulse_clocks(),
+        pulse_clocks: plan.pulse_clocks,
         enabled: board.enabled,
         pulse_source: board.pulse_source,
         settings: plan.settings,

@@ -22,6 +22,16 @@ pub fn stages() -> impl FnMut(&str) {
     move |stage| say(&format!("[{:>4} s] {stage}", began.elapsed().as_secs()))
 }
 
+/// In the largest unit that leaves a whole part, to three decimals.
+pub fn duration(seconds: f64) -> String {
+    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
+    let fits = |(size, _): &(f64, &str)| {
+        seconds >= size * 0.999_999_5 || (seconds == 0.0 && *size == 1e-9)
+    };
+    let (size, unit) = units.into_iter().find(fits).unwrap_or((1e-12, "ps"));
+    format!("{} {unit}", (seconds / size * 1e3).round() / 1e3)
+}
+
 /// "1 node", "1,200 nodes".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })

@@ -2,9 +2,11 @@
 
 mod bitstream;
 mod board_config;
+mod capture;
 mod console;
 mod cosim;
 mod doctor;
+mod epsilon;
 mod exit;
 mod network;
 mod synth;
@@ -26,6 +28,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Cosim(cosim::Arguments),
+    Epsilon(epsilon::Arguments),
+    Capture(capture::Arguments),
     Synth(synth::Arguments),
     Bitstream(bitstream::Arguments),
     Doctor(doctor::Arguments),
@@ -35,6 +39,8 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::try_parse().unwrap_or_else(exit::on_bad_usage);
     let result = match command {
         Command::Cosim(arguments) => cosim::run(&arguments),
+        Command::Epsilon(arguments) => epsilon::run(&arguments),
+        Command::Capture(arguments) => capture::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Bitstream(arguments) => bitstream::run(&arguments),
         Command::Doctor(arguments) => doctor::run(&arguments),

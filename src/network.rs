@@ -2,7 +2,7 @@
 
 use crate::exit::Stop;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::Distance;
+use sstdma_cosim::internal::{Distance, Frequency, Plan, RadioKeys, Ratio, Time};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -29,6 +29,52 @@ pub struct NetworkFlags {
     /// Fixes every random choice [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     pub seed: Option<u64>,
+    #[command(flatten)]
+    pub radio: RadioFlags,
+}
+
+#[derive(clap::Args)]
+pub struct RadioFlags {
+    /// Derive the timing from 802.11p, 802.15.4, ad9361, wired, or a profile of your own
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    radio: Option<String>,
+    /// The MAC's clock [default: 100MHz]
+    #[arg(long, value_name = "RATE")]
+    clock: Option<Frequency>,
+    /// How far a node's pulse may be from true time [default: the profile's]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    pulse_error: Option<Time>,
+    /// How far a node's clock may be off, such as 20ppm [default: the profile's]
+    #[arg(long, value_name = "PPM", allow_hyphen_values = true)]
+    clock_tolerance: Option<Ratio>,
+    /// Intervals without a pulse that a node transmits through [default: the profile's]
+    #[arg(long, value_name = "PULSES")]
+    holdover: Option<u32>,
+}
+
+impl RadioFlags {
+    pub fn figures(&self) -> RadioKeys {
+        let mut figures = RadioKeys::default();
+        (figures.pulse_error, figures.clock_tolerance) = (self.pulse_error, self.clock_tolerance);
+        figures.holdover = self.holdover;
+        figures
+    }
+
+    pub fn apply(&self, scenario: Scenario) -> Result<Scenario, Stop> {
+        let scenario = with(
+            with(scenario, self.radio.clone(), Scenario::radio),
+            self.clock,
+            Scenario::clock_rate,
+        );
+        let changes_a_radio =
+            self.pulse_error.is_some() || self.clock_tolerance.is_some() || self.holdover.is_some();
+        if changes_a_radio && !scenario.has_radio() {
+            return Err(Stop::bad_input(
+                "--pulse-error, --clock-tolerance and --holdover need a --radio",
+            ));
+        }
+        Ok(scenario.radio_figures(self.figures()))
+    }
 }
 
 /// Calls a builder's setter if its flag was given.
@@ -48,6 +94,11 @@ impl NetworkFlags {
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);
         scenario = with(scenario, self.slots, Scenario::slots);
         scenario = with(scenario, self.periods, Scenario::periods);
-        Ok(with(scenario, self.seed, Scenario::seed))
+        self.radio.apply(with(scenario, self.seed, Scenario::seed))
     }
+}
+
+/// The value of each of the core's `cfg_` ports.
+pub fn settings_json(plan: &Plan) -> serde_json::Value {
+    plan.settings.port_values().into_iter().collect()
 }

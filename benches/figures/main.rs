@@ -1,11 +1,21 @@
 //! The figures in `docs/figures.md`. `cargo bench -- NAME` runs those whose name contains NAME.
 
 mod assembler;
+mod capture;
+mod memory;
+mod timer;
+
+use std::process::Command;
 
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let benchmarks: [(&str, fn()); 1] = [("assembler", assembler::run)];
+    let benchmarks: [(&str, fn()); _] = [
+        ("assembler", assembler::run),
+        ("capture", capture::run),
+        ("memory", memory::run),
+        ("timer", timer::run),
+    ];
     for (name, run) in benchmarks {
         if wanted.is_empty() || wanted.iter().any(|part| name.contains(part)) {
             println!("\n== {name}");
@@ -18,4 +28,25 @@ fn main() {
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let began = std::time::Instant::now();
     (work(), began.elapsed().as_secs_f64())
+}
+
+struct Run {
+    json: serde_json::Value,
+    seconds: f64,
+    megabytes: f64,
+}
+
+/// Runs the command under GNU time, which knows its peak memory.
+fn measured(line: &str) -> Run {
+    let mut command = Command::new("time");
+    command.args(["--format=%M", env!("CARGO_BIN_EXE_sstdma")]).args(line.split(' ')).arg("--json");
+    let (output, seconds) = timed(|| command.output().expect("apt-get install time"));
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{line}: {errors}");
+    let kibibytes: f64 = errors.lines().last().unwrap().parse().unwrap();
+    Run {
+        json: serde_json::from_slice(&output.stdout).unwrap(),
+        seconds,
+        megabytes: kibibytes * 1024.0 / 1e6,
+    }
 }

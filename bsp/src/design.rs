@@ -10,6 +10,7 @@ use sstdma_model::{Graph, Settings};
 
 pub const CLOCK_HZ: u32 = 100_000_000;
 pub const MOST_TESTBED_NODES: usize = 32;
+const HANDSHAKE_CLOCKS: u64 = 4;
 pub(crate) const TOP: &str = "sstdma_top";
 
 /// A configuration that the board cannot run.
@@ -58,6 +59,18 @@ impl SerialPhy {
         Ok(Self { chip_clocks, preamble_bytes: preamble_bytes as u32 })
     }
 
+    /// The fastest rate that it can make, of those that are no faster than the given one.
+    pub fn rate_up_to(bits_per_second: f64) -> f64 {
+        let fastest = f64::from(CLOCK_HZ) / 2.0;
+        fastest / (fastest / bits_per_second).ceil().max(5.0)
+    }
+
+    /// The longest packet that fits in a data window, and in the queues.
+    pub fn bytes_in(&self, data_clocks: u32) -> u32 {
+        let room = u64::from(data_clocks).saturating_sub(self.overhead_clocks() + HANDSHAKE_CLOCKS);
+        (room / self.byte_clocks()).min(MOST_PAYLOAD_BYTES as u64) as u32
+    }
+
     pub fn byte_clocks(&self) -> u64 {
         16 * u64::from(self.chip_clocks)
     }
@@ -87,7 +100,8 @@ impl NodeConfig {
         let problem =
             format!("the board's queues hold packets of at most {MOST_PAYLOAD_BYTES} bytes");
         require(bytes <= MOST_PAYLOAD_BYTES as u64, "timing.max_bytes", problem)?;
-        let airtime = self.phy.overhead_clocks() + bytes * self.phy.byte_clocks() + 4;
+        let airtime =
+            self.phy.overhead_clocks() + bytes * self.phy.byte_clocks() + HANDSHAKE_CLOCKS;
         let problem = format!("{bytes} bytes take {airtime} clocks, more than the data window");
         require(airtime <= u64::from(timing.data_clocks), "timing.data", problem)?;
         let problem = "pulses would be more than 42 s apart".to_owned();

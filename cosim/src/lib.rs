@@ -12,11 +12,13 @@
 //! ```
 
 mod bench;
+mod capture;
 mod engine;
 mod error;
 mod input;
 mod outcome;
 mod pins;
+mod radio;
 mod random;
 mod run;
 mod scenario;
@@ -25,13 +27,17 @@ mod trace;
 
 pub use engine::Engine;
 pub use error::{Error, InputError};
-pub use outcome::{Failure, FailureKind, Mismatch, NodeOutcome, Outcome, Packets, Recovery};
+pub use outcome::{
+    Failure, FailureKind, Mismatch, NodeOutcome, Outcome, Packets, Recovery, TimingFindings,
+};
 pub use run::{Cosim, Progress};
 pub use scenario::Scenario;
 
 /// What the `sstdma` command needs beyond the library's interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::input::units::{Distance, Frequency, Time};
-    pub use crate::scenario::{BoardDefaults, Plan};
+    pub use crate::capture::{Capture, Edge, Measurement};
+    pub use crate::input::units::{Distance, Frequency, Ratio, Time};
+    pub use crate::radio::{BUILT_IN, RadioKeys};
+    pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
 }

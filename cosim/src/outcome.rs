@@ -20,6 +20,7 @@ pub struct Outcome {
     /// One for the start, and one for each frame in which the network changed.
     pub recoveries: Vec<Recovery>,
     pub packets: Packets,
+    pub timing: TimingFindings,
     /// The outputs that differed from the model. The run stops at the first clock that has any.
     pub mismatches: Vec<Mismatch>,
     /// A trace of the clocks around the mismatch.
@@ -79,6 +80,18 @@ pub struct Packets {
     pub hidden_terminal: u64,
 }
 
+/// What the monitor saw of time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TimingFindings {
+    /// From a `beacon` pin's rise to that of a neighbour's `heard`. `None` if no beacon was heard.
+    pub worst_exposure_ns: Option<f64>,
+    /// Between two nodes' starts of the same slot.
+    pub worst_skew_ns: f64,
+    /// Beacons that a neighbour had not latched when it decided about the next period.
+    pub epsilon_violations: u64,
+}
+
 /// An output on which the hardware and the model differ.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -116,4 +129,6 @@ pub enum FailureKind {
     Rule,
     /// The run was to last until the configuration was legal, and that never came.
     NeverLegal,
+    /// A neighbour latched a beacon too late.
+    Epsilon,
 }

@@ -11,6 +11,10 @@ pub(crate) enum Purpose {
     Placement,
     Packet,
     PhyStall,
+    Clock,
+    Pulse,
+    FalseCarrier,
+    MissedCarrier,
 }
 
 pub(crate) fn stream(seed: u64, purpose: Purpose, node: usize, index: u64) -> Stream {

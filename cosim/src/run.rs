@@ -162,7 +162,8 @@ impl Cosim {
             packets: bench.packets,
             mismatches: bench.mismatches.clone(),
             mismatch_vcd: None,
-            failure: bench.failure.clone(),
+            failure: bench.epsilon_failure().or(bench.failure.clone()),
+            timing: bench.timing(),
             node_cycles: bench.node_cycles,
             seconds: elapsed.as_secs_f64(),
             warnings: self.plan.warnings.clone(),
@@ -209,8 +210,12 @@ fn is_last_frame(plan: &Plan, bench: &mut Bench) -> bool {
     if plan.frames.is_some() || bench.has_events_left() {
         return plan.frames == Some(judged);
     }
+    if bench.timing().epsilon_violations > 0 {
+        return true;
+    }
     if let Some(converged) = bench.convergence.converged_frame() {
-        return judged > converged + CLOSURE_FRAMES;
+        // Faults that go on may never leave it in peace for longer.
+        return judged > converged + CLOSURE_FRAMES || plan.time.keeps_disturbing();
     }
     if let Some(reason) = bench.convergence.reason_to_give_up(plan) {
         let message = format!("no legal configuration after {judged} frames: {reason}");

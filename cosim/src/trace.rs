@@ -57,7 +57,7 @@ impl Trace {
             writer: Writer::new(WholeFile::create(path)?),
             variables: Vec::new(),
             rising: Vec::new(),
-            tick_picoseconds: 1e12 / plan.clock.hertz,
+            tick_picoseconds: plan.tick_picoseconds(),
         };
         trace.declare_all(plan, nodes).map_err(OutputError::at(path))?;
         Ok(trace)

@@ -34,6 +34,15 @@ fn engines_agree_on_fifteen_slots_with_priorities_and_back_off() {
 }
 
 #[test]
+fn engines_agree_under_imperfect_time() {
+    engines_agree(
+        "frames = 6\nnetwork.topology = 'line:3'
+         radio = { profile = 'wired', preamble = '0ns', max_bytes = 1, clock_tolerance = '900ppm' }
+         faults = { ticks_per_clock = 2, stray_pulses = 0.2, false_carrier = 0.1 }",
+    );
+}
+
+#[test]
 fn engines_agree_on_4096_slots() {
     engines_agree(
         "frames = 2\nnetwork.topology = 'clique:2'\nmac = { slots = 4096, periods = 2 }

@@ -14,7 +14,9 @@ mod competition;
 mod mac_core;
 mod packet_gate;
 mod ports;
+mod pulse_tracker;
 mod random_source;
+mod rate_spreader;
 #[doc(hidden)]
 pub mod registers;
 mod settings;

@@ -2,12 +2,13 @@ use crate::carrier_latch::CarrierLatch;
 use crate::competition::Competition;
 use crate::packet_gate::PacketGate;
 use crate::ports::{PhyReceive, PhyTransmit, Receive, SendPort};
+use crate::pulse_tracker::PulseTracker;
 use crate::random_source::RandomSource;
+use crate::rate_spreader::RateSpreader;
 use crate::settings::Settings;
 use crate::settings_check::SettingsCheck;
 use crate::slot_picker::SlotPicker;
 use crate::slot_timer::SlotTimer;
-use crate::synchronizer::Synchronizer;
 use rust_hdl::prelude::*;
 
 /// One node's MAC. `pulse` and `carrier` may be asynchronous; all else belongs to `clock`.
@@ -42,6 +43,12 @@ pub struct Core {
     pub busy: Signal<Out, Bit>,
     /// A pulse has come since power-up or reset.
     pub pulse_seen: Signal<Out, Bit>,
+    /// The timer followed the last pulse. If neither this nor `holdover`, it is acquiring.
+    pub locked: Signal<Out, Bit>,
+    /// A pulse is missing, and the timer runs on at the rate that it learned.
+    pub holdover: Signal<Out, Bit>,
+    /// The clocks by which the last accepted pulse was late, in two's complement.
+    pub phase_error: Signal<Out, Bits<13>>,
     /// The settings break a rule, so the transmitter is off.
     pub misconfigured: Signal<Out, Bit>,
     /// A carrier was sensed in this slot.
@@ -66,13 +73,10 @@ pub struct Core {
     pub last_guard: Signal<Out, Bit>,
 
     stop: Signal<Local, Bit>,
-    pulse_rises: Signal<Local, Bit>,
     level: Signal<Local, Bits<2>>,
 
-    pulse_synchronizer: Synchronizer,
-    pulse_before: DFF<Bit>,
-    align: DFF<Bit>,
-    aligned: DFF<Bit>,
+    tracker: PulseTracker,
+    spreader: RateSpreader,
     running: DFF<Bit>,
     transmitting: DFF<Bit>,
     check: SettingsCheck,
@@ -89,20 +93,29 @@ crate::clocked!(Core);
 impl Logic for Core {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, pulse_synchronizer, pulse_before, align, aligned, running);
+        clock!(self, clock, tracker, spreader, running);
         clock!(self, clock, transmitting, check, timer, latch, random, picker, competition, gate);
 
-        self.pulse_synchronizer.pin.next = self.pulse.val();
-        self.pulse_before.d.next = self.pulse_synchronizer.level.val();
-        self.pulse_rises.next = self.pulse_synchronizer.level.val() & !self.pulse_before.q.val();
-        self.align.d.next = self.pulse_rises.val() | self.reset.val();
-        self.aligned.d.next = (self.aligned.q.val() | self.pulse_rises.val()) & !self.reset.val();
+        self.tracker.reset.next = self.reset.val();
+        self.tracker.pulse.next = self.pulse.val();
+        self.tracker.least.next = self.cfg.pulse_least_clocks.val();
+        self.tracker.spread.next = self.cfg.pulse_spread_clocks.val();
+        self.tracker.tolerance.next = self.cfg.pulse_tolerance_clocks.val();
+        self.tracker.holdover_pulses.next = self.cfg.holdover_pulses.val();
+
+        self.spreader.clear.next = self.tracker.align.val() | self.tracker.off.val();
+        self.spreader.extra.next = self.tracker.extra.val();
+        self.spreader.slots.next = self.cfg.slots_per_pulse.val();
+        self.spreader.accrue.next = self.timer.data_start.val();
+        self.spreader.in_tail.next = self.timer.in_tail.val();
 
         Settings::link(&mut self.cfg, &mut self.check.cfg);
-        self.running.d.next = self.enable.val() & self.aligned.q.val() & !self.check.wrong.val();
+        self.running.d.next =
+            self.enable.val() & self.tracker.aligned.val() & !self.check.wrong.val();
         self.stop.next = !self.running.q.val() | self.timer.cut.val();
 
-        self.timer.align.next = self.align.q.val();
+        self.timer.align.next = self.tracker.align.val();
+        self.timer.stall.next = self.spreader.stall.val();
         self.timer.last_slot.next = self.cfg.last_slot.val();
         self.timer.last_period.next = self.cfg.last_period.val();
         self.timer.period_clocks.next = self.cfg.period_clocks.val();
@@ -188,7 +201,10 @@ impl Logic for Core {
         self.holding.next = self.picker.holding.val();
         self.held_slot.next = self.picker.held_slot.val();
         self.busy.next = self.picker.busy.val();
-        self.pulse_seen.next = self.aligned.q.val();
+        self.pulse_seen.next = self.tracker.pulse_seen.val();
+        self.locked.next = self.tracker.locked.val();
+        self.holdover.next = self.tracker.holdover.val();
+        self.phase_error.next = self.tracker.phase_error.val();
         self.misconfigured.next = self.check.wrong.val();
         self.heard.next = self.latch.heard.val();
         self.won.next = self.competition.won.val();

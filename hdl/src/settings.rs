@@ -25,6 +25,11 @@ macro_rules! with_settings {
             priority2_last: 0x2f, 4, "period", "The last that priority 2 may signal in.";
             priority3_first: 0x30, 4, "period", "The first that priority 3 may signal in.";
             priority3_last: 0x31, 4, "period", "The last that priority 3 may signal in.";
+            pulse_least_clocks: 0x32, 28, "clocks", "The length of `slots_per_pulse` slots. Under 16, the timer is undisciplined and follows every pulse.";
+            pulse_spread_clocks: 0x33, 21, "clocks", "How much longer than that an interval between pulses may be.";
+            slots_per_pulse: 0x34, 20, "slots", "A whole number of frames. Not 0 in a disciplined timer.";
+            pulse_tolerance_clocks: 0x35, 12, "clocks", "How far two intervals in a row may differ.";
+            holdover_pulses: 0x36, 8, "pulses", "Intervals without an accepted pulse that the node transmits through.";
         }
     };
 }

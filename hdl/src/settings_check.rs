@@ -20,6 +20,8 @@ impl Logic for SettingsCheck {
         clock!(self, clock, too_short, backwards, past_the_end);
         // The least lengths are powers of two, so a mask does the work of a comparator.
         self.too_short.d.next = !self.cfg.last_slot.val().any()
+            | (((self.cfg.pulse_least_clocks.val() & 0xfff_fff0) != 0)
+                & !self.cfg.slots_per_pulse.val().any())
             | ((self.cfg.period_clocks.val() & 0xff_fffc) == 0)
             | ((self.cfg.data_clocks.val() & 0xff_fff0) == 0)
             | ((self.cfg.guard_clocks.val() & 0xff_fff0) == 0);
@@ -57,7 +59,8 @@ mod tests {
 
     #[test]
     fn each_rule_is_enforced() {
-        let breaches: [fn(&mut Settings); 13] = [
+        let breaches: [fn(&mut Settings); 14] = [
+            |cfg| cfg.pulse_least_clocks.next = 16.into(),
             |cfg| cfg.last_slot.next = 0.into(),
             |cfg| cfg.period_clocks.next = 3.into(),
             |cfg| cfg.data_clocks.next = 15.into(),

@@ -26,6 +26,8 @@ enum Phase {
 pub struct SlotTimer {
     pub clock: Signal<In, Clock>,
     pub align: Signal<In, Bit>,
+    /// Stands still for this clock. Only while `in_tail`.
+    pub stall: Signal<In, Bit>,
     pub last_slot: Signal<In, Bits<12>>,
     pub last_period: Signal<In, Bits<4>>,
     pub period_clocks: Signal<In, Bits<24>>,
@@ -39,6 +41,7 @@ pub struct SlotTimer {
     pub closing: Signal<Out, Bit>,
     pub guard_start: Signal<Out, Bit>,
     pub guard: Signal<Out, Bit>,
+    pub in_tail: Signal<Out, Bit>,
     /// High in the frame's last guard and the first clock of slot 0.
     pub frame_boundary: Signal<Out, Bit>,
     /// `align` came outside the last guard, and cut the frame short.
@@ -77,8 +80,8 @@ crate::clocked!(SlotTimer);
 impl Logic for SlotTimer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, period_index, slot_index, upcoming, wrapping);
-        clock!(self, clock, count, length, fresh, expired, final_period, final_slot);
+        dff_setup!(self, clock, phase, count, period_index, slot_index, upcoming, wrapping);
+        clock!(self, clock, length, fresh, expired, final_period, final_slot);
         clock!(self, clock, slot_began, period_began, data_began, guard_began, was_cut);
 
         self.in_guard.next =
@@ -99,7 +102,9 @@ impl Logic for SlotTimer {
         self.expired.d.next = (self.count.q.val() >= self.length.q.val())
             & !(self.fresh.q.val() | self.expired.q.val() | self.align.val());
         if !(self.expired.q.val() | self.align.val()) {
-            self.count.d.next = self.count.q.val() + 1;
+            if !self.stall.val() {
+                self.count.d.next = self.count.q.val() + 1;
+            }
         } else if self.data_ends.val() & self.guard_clocks.val().get_bit(0) {
             self.count.d.next = 1.into();
         } else {
@@ -158,6 +163,7 @@ impl Logic for SlotTimer {
         self.closing.next =
             self.align.val() | (self.expired.q.val() & (self.phase.q.val() == Phase::Data));
         self.guard_start.next = self.guard_began.q.val();
+        self.in_tail.next = self.phase.q.val() == Phase::Tail;
         self.guard.next = self.in_guard.val();
         self.frame_boundary.next = self.wrapping.q.val();
         self.cut.next = self.was_cut.q.val();

@@ -1,9 +1,9 @@
 //! A run's outcome, for a person.
 
-use crate::console::counted;
+use crate::console::{counted, duration};
 use indicatif::HumanCount;
 use sstdma_cosim::internal::Plan;
-use sstdma_cosim::{NodeOutcome, Outcome, Packets};
+use sstdma_cosim::{NodeOutcome, Outcome, Packets, TimingFindings};
 use std::collections::BTreeMap;
 
 const MOST_ROWS: usize = 24;
@@ -27,6 +27,7 @@ pub fn write(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> String {
         lines.push(String::new());
         lines.extend(convergence(outcome));
         lines.extend(packets(&outcome.packets));
+        lines.push(timing(plan, &outcome.timing));
     }
     lines.push(format!(
         "Lock-step   {} compared in {:.2} s, {} mismatch{}",
@@ -116,6 +117,17 @@ fn convergence(outcome: &Outcome) -> Vec<String> {
         }
     }
     lines
+}
+
+fn timing(plan: &Plan, found: &TimingFindings) -> String {
+    let period = f64::from(plan.settings.timing().period_clocks) / plan.clock.hertz;
+    format!(
+        "Timing      ε is {}; worst exposure {}, worst skew {}; {}",
+        duration(period),
+        found.worst_exposure_ns.map_or("not seen".into(), |ns| duration(ns / 1e9)),
+        duration(found.worst_skew_ns / 1e9),
+        counted(found.epsilon_violations, "violation"),
+    )
 }
 
 fn packets(packets: &Packets) -> Vec<String> {

@@ -4,6 +4,8 @@
 //! [`Node`] is the paper's listing and [`Network`] plays it slot by slot. A timing layer says
 //! at which clock each pin of the hardware must change. Nothing here shares logic with the hardware.
 
+#[doc(hidden)]
+pub mod budget;
 mod graph;
 mod legality;
 mod network;
@@ -18,4 +20,4 @@ pub use legality::{RelativeState, Violation, violations};
 pub use network::Network;
 pub use node::Node;
 pub use random::Entropy;
-pub use settings::{Protocol, Settings, SettingsError, Span, Timing};
+pub use settings::{Discipline, Protocol, Settings, SettingsError, Span, Timing};

@@ -101,6 +101,38 @@ pub struct Timing {
     pub filter_clocks: u32,
     /// The longest packet that the data window holds.
     pub max_bytes: u32,
+    /// Without one, the timer follows every pulse and runs freely in between.
+    pub discipline: Option<Discipline>,
+}
+
+/// What a timer needs to learn its clock's rate from the pulses.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Discipline {
+    /// The length of `slots_per_pulse` slots, and so the shortest interval between pulses.
+    pub least_clocks: u32,
+    /// How much longer an interval may be.
+    pub spread_clocks: u32,
+    pub slots_per_pulse: u32,
+    /// How far two intervals in a row may differ.
+    pub tolerance_clocks: u32,
+    /// Intervals without an accepted pulse that the node transmits through.
+    pub holdover_pulses: u32,
+}
+
+impl Discipline {
+    pub(crate) const MOST_SLOTS: u32 = (1 << 20) - 1;
+
+    fn check(&self) -> Result<(), SettingsError> {
+        let clocks = |setting, value, least, most, unit| {
+            within_units(setting, value, Span::new(least, most), unit)
+        };
+        clocks("pulse_interval", self.least_clocks, 16, (1 << 28) - 1, " clocks")?;
+        clocks("pulse_interval", self.spread_clocks, 0, (1 << 21) - 1, " clocks uncertain")?;
+        clocks("pulse_interval", self.slots_per_pulse, 1, Self::MOST_SLOTS, " slots")?;
+        clocks("pulse_error", self.tolerance_clocks / 4, 0, 1023, " clocks")?;
+        within("holdover", self.holdover_pulses, 0, 255)
+    }
 }
 
 /// Short parts, for quick simulation.
@@ -112,6 +144,7 @@ impl Default for Timing {
             guard_clocks: 16,
             filter_clocks: 0,
             max_bytes: 8,
+            discipline: None,
         }
     }
 }
@@ -128,7 +161,14 @@ impl Timing {
         clocks("data", self.data_clocks, 16, Self::MOST_CLOCKS)?;
         clocks("guard", self.guard_clocks, 16, Self::MOST_CLOCKS)?;
         clocks("filter", self.filter_clocks, 0, 255)?;
-        within("max_bytes", self.max_bytes, 1, Self::MOST_BYTES)
+        within("max_bytes", self.max_bytes, 1, Self::MOST_BYTES)?;
+        self.discipline.as_ref().map_or(Ok(()), Discipline::check)
+    }
+
+    pub fn slot_clocks(&self, periods: u32) -> u64 {
+        u64::from(periods) * u64::from(self.period_clocks)
+            + u64::from(self.data_clocks)
+            + u64::from(self.guard_clocks)
     }
 }
 
@@ -155,9 +195,7 @@ impl Settings {
     }
 
     pub fn slot_clocks(&self) -> u64 {
-        u64::from(self.protocol.periods) * u64::from(self.timing.period_clocks)
-            + u64::from(self.timing.data_clocks)
-            + u64::from(self.timing.guard_clocks)
+        self.timing.slot_clocks(self.protocol.periods)
     }
 
     /// The part of the guard that follows the pulse.
@@ -169,6 +207,7 @@ impl Settings {
     pub fn port_values(&self) -> Vec<(&'static str, u32)> {
         let (protocol, timing) = (&self.protocol, &self.timing);
         let ranges = &protocol.priority_periods;
+        let discipline = timing.discipline.clone().unwrap_or_default();
         vec![
             ("last_slot", protocol.slots - 1),
             ("last_period", protocol.periods - 1),
@@ -187,6 +226,11 @@ impl Settings {
             ("priority2_last", ranges[2].last),
             ("priority3_first", ranges[3].first),
             ("priority3_last", ranges[3].last),
+            ("pulse_least_clocks", discipline.least_clocks),
+            ("pulse_spread_clocks", discipline.spread_clocks),
+            ("slots_per_pulse", discipline.slots_per_pulse),
+            ("pulse_tolerance_clocks", discipline.tolerance_clocks),
+            ("holdover_pulses", discipline.holdover_pulses),
         ]
     }
 }

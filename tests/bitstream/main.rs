@@ -63,7 +63,7 @@ fn the_testbed_closes_timing() {
 fn the_core_is_small_and_fast() {
     let desk = Desk::new();
     for (target, most_luts, least_mhz) in
-        [("xc7", 600, 150.0), ("ecp5", 1500, 80.0), ("ice40", 1500, 50.0)]
+        [("xc7", 750, 150.0), ("ecp5", 1500, 80.0), ("ice40", 1500, 50.0)]
     {
         let result = desk.json(&format!("synth --target {target}"));
         assert!((200..=most_luts).contains(&result["luts"].as_u64().unwrap()), "{result}");

@@ -5,6 +5,7 @@ mod board;
 #[path = "../common/mod.rs"]
 mod common;
 mod topologies;
+mod waveforms;
 
 use std::path::PathBuf;
 

@@ -67,7 +67,7 @@ pub(crate) struct Node {
 struct Lamps {
     clock_locked: Bit,
     enabled: Bit,
-    pulse_seen: Bit,
+    aligned: Bit,
     holding: Bit,
     busy: Bit,
     transmitting: Bit,
@@ -198,7 +198,7 @@ impl Logic for Node {
 
         self.lit.next.clock_locked = !self.reset.val();
         self.lit.next.enabled = self.mac.enabled.val();
-        self.lit.next.pulse_seen = self.mac.pulse_seen.val();
+        self.lit.next.aligned = self.mac.aligned.val();
         self.lit.next.holding = self.mac.holding.val();
         self.lit.next.busy = self.mac.busy.val();
         self.lit.next.transmitting = self.mac.tx_en.val();

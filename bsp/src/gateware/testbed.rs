@@ -60,7 +60,7 @@ impl Testbed {
             never: Constant::new(Bits::mask()),
             link: HostLink::new(),
             heading: Heading::new(power_up),
-            bank: SettingsBank::new(power_up),
+            bank: SettingsBank::new(power_up, false),
             stations: (0..graph.len()).map(|node| Station::new(node, links(node), priorities[node])).collect(),
             nodes: View::new(&map::NODES),
             restart: Trigger::new(&map::RESTART),
@@ -99,6 +99,7 @@ impl Logic for Testbed {
         self.converged_view.value.next = self.converged.q.val();
 
         self.timekeeper.align.next = self.reset.val();
+        self.timekeeper.stall.next = false;
         self.timekeeper.last_slot.next = self.bank.values.last_slot.val();
         self.timekeeper.last_period.next = self.bank.values.last_period.val();
         self.timekeeper.period_clocks.next = self.bank.values.period_clocks.val();

@@ -2,7 +2,9 @@
 
 use super::Bench;
 use super::medium::Links;
+use crate::random::{Purpose, stream};
 use crate::scenario::{Action, Plan};
+use rand::RngExt;
 use sstdma_model::Graph;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -31,6 +33,7 @@ impl Calendar {
             Arc::new(graph.keeping(|a, b| self.present[a] && self.present[b]))
         };
         Links {
+            places: plan.places.clone(),
             sensing: among_present(&plan.network.sensing),
             data: among_present(&plan.network.data),
         }
@@ -54,11 +57,24 @@ impl Bench<'_> {
         }
         self.calendar.next_slot += 1;
         self.drive.entropy(&self.plan.entropy(), slot);
+        self.raise_false_carriers(slot);
         let slots = u64::from(self.plan.settings.protocol().slots);
         if slot.is_multiple_of(slots) {
             self.calendar.frames_ended = slot / slots;
             if !self.calendar.closed {
                 self.begin_frame(slot / slots);
+            }
+        }
+    }
+
+    fn raise_false_carriers(&mut self, slot: u64) {
+        let (chance, end) = (self.plan.time.false_carrier, self.clocks.grid.start_of(slot + 1));
+        for node in (0..self.calendar.present.len()).take_while(|_| chance > 0.0) {
+            let mut rng = stream(self.plan.seed, Purpose::FalseCarrier, node, slot);
+            if rng.random_bool(chance) {
+                let (start, longest) =
+                    (rng.random_range(self.tick..end), self.plan.delays.detection.max(1));
+                self.medium.interfere(node, start..start + rng.random_range(1..=longest));
             }
         }
     }
@@ -71,7 +87,7 @@ impl Bench<'_> {
             match *action {
                 Action::Join(node) => self.set_present(node, true),
                 Action::Leave(node) => self.set_present(node, false),
-                Action::Restart(node) => self.clocks.restart(node, self.tick),
+                Action::Restart(node) => self.clocks.restart(node),
             }
         }
         if due > 0 {

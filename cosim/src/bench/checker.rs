@@ -54,7 +54,9 @@ impl<'a> Checker<'a> {
 
     /// Steps the nodes that something happens to in this tick.
     pub fn predict(&mut self, clocks: &Clocks, drive: &mut Drive) {
-        for (cohort, timer) in clocks.cohorts.iter().zip(&self.timers) {
+        for (cohort, timer) in
+            clocks.cohorts.iter().zip(&self.timers).filter(|(cohort, _)| cohort.clocked)
+        {
             let moment = timer.moment();
             for &(word, members) in &cohort.members.words {
                 let called = match moment.audience {
@@ -118,16 +120,13 @@ impl<'a> Checker<'a> {
         inputs.get(Port { offset: sources[0], ..port }, node)
     }
 
-    /// The clock that a node is in, counted by its own edges.
-    pub fn clock_of(&self, clocks: &Clocks, node: usize) -> u64 {
-        self.timers[clocks.cohort_of[node] as usize].moment().clock
-    }
-
     pub fn clock_edge(&mut self, clocks: &Clocks) {
         for (node, flips) in self.after_edge.drain(..) {
             self.expected.flip(node, flips.into());
         }
-        for (cohort, timer) in clocks.cohorts.iter().zip(&mut self.timers) {
+        for (cohort, timer) in
+            clocks.cohorts.iter().zip(&mut self.timers).filter(|(cohort, _)| cohort.clocked)
+        {
             let before = timer.moment().pins;
             let after = timer.step(cohort.pulse, cohort.reset, self.settings).pins;
             show_timer(&mut self.expected, &cohort.members, before, after);
@@ -148,7 +147,17 @@ fn show_timer(expected: &mut Planes, members: &Group, before: TimerPins, after: 
             }
         )+};
     }
-    show!(slot, slot_start, period_start, guard, last_guard, pulse_seen);
+    show!(
+        slot,
+        slot_start,
+        period_start,
+        guard,
+        last_guard,
+        pulse_seen,
+        locked,
+        holdover,
+        phase_error
+    );
 }
 
 #[inline]

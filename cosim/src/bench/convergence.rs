@@ -56,7 +56,9 @@ impl Convergence {
         let moved = assignment.iter().zip(&self.assignment).position(|(now, before)| now != before);
         self.assignment = assignment;
         self.frames_judged += 1;
-        if self.converged_frame().is_some() {
+        if self.converged_frame().is_some() && moved.is_some() && plan.time.keeps_disturbing() {
+            self.network_changed(self.frames_judged - 1);
+        } else if self.converged_frame().is_some() {
             return moved.map_or(Ok(()), |node| Err(Breach { node, rule: Rule::LeftLegality }));
         }
 
@@ -80,9 +82,10 @@ impl Convergence {
     pub fn reason_to_give_up(&self, plan: &Plan) -> Option<String> {
         // A back-off may count one unused slot a frame, and a restarted node waits for a pulse.
         let backoff = u64::from(plan.settings.protocol().backoff.last);
-        let patience = PATIENCE_FRAMES + 16 * backoff + plan.frames_per_pulse;
+        let patience = PATIENCE_FRAMES + 16 * backoff + 3 * plan.frames_per_pulse;
+        let last_event = plan.timeline.events.last().map_or(0, |&(frame, _)| frame);
         let hopeless = self.hopeless_frames >= HOPELESS_FRAMES;
-        if !hopeless && self.frames_judged < self.last_change() + patience {
+        if !hopeless && self.frames_judged < last_event + patience {
             return None;
         }
         let name = |node: usize| &plan.names()[node];

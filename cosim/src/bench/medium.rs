@@ -11,9 +11,13 @@ use super::agenda::Agenda;
 use super::delivery::Arrival;
 use super::drive::Drive;
 use crate::outcome::Packets;
+use crate::random::{Purpose, stream};
 use crate::scenario::Delays;
+use crate::topology::Point;
+use rand::RngExt;
 use sstdma_model::Graph;
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -21,11 +25,14 @@ use std::sync::Arc;
 pub(super) struct Links {
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
+    /// Each node's place, in ticks of travel. Without them, every link has the full delay.
+    pub places: Option<Arc<Vec<Point>>>,
 }
 
 /// One beacon or one packet.
 struct Burst {
     sender: usize,
+    began: u64,
     is_packet: bool,
     /// As they were at its start, so that it ends at the nodes where it began.
     links: Rc<Links>,
@@ -70,7 +77,11 @@ pub(super) struct Medium {
     pub links: Rc<Links>,
     radios: Vec<Radio>,
     transmitting: Vec<Option<Rc<Burst>>>,
-    agenda: Agenda<(Step, Rc<Burst>)>,
+    /// A step that reaches neighbours says which, by their places in the sender's list.
+    agenda: Agenda<(Step, Rc<Burst>, Range<usize>)>,
+    interference: Agenda<(usize, i32)>,
+    /// The chance that a radio does not sense a transmission, and the seed that decides.
+    missing: (f64, u64),
     /// Packets that have ended but not yet been handed to their receivers.
     pub packets_in_flight: usize,
 }
@@ -84,18 +95,62 @@ impl Medium {
             radios: vec![Radio::default(); nodes],
             transmitting: vec![None; nodes],
             agenda: Agenda::default(),
+            interference: Agenda::default(),
+            missing: (0.0, 0),
             packets_in_flight: 0,
+        }
+    }
+
+    pub fn missing(self, chance: f64, seed: u64) -> Self {
+        Self { missing: (chance, seed), ..self }
+    }
+
+    /// Raises a node's carrier pin with no transmission behind it.
+    pub fn interfere(&mut self, node: usize, ticks: Range<u64>) {
+        self.interference.add(ticks.start, (node, 1));
+        self.interference.add(ticks.end, (node, -1));
+    }
+
+    /// Those whose radios will sense what `sender` is transmitting.
+    pub fn listeners(&self, sender: usize) -> impl Iterator<Item = usize> {
+        self.transmitting[sender].iter().flat_map(|burst| {
+            let neighbours = burst.links.sensing.neighbours(burst.sender).iter();
+            neighbours.map(|&node| node as usize).filter(|&node| !misses(self.missing, burst, node))
+        })
+    }
+
+    fn at_sender(&mut self, tick: u64, step: Step, burst: &Rc<Burst>) {
+        self.agenda.add(tick, (step, Rc::clone(burst), 0..0));
+    }
+
+    /// The step reaches each neighbour after its link's delay.
+    fn spread(&mut self, tick: u64, step: Step, burst: &Rc<Burst>) {
+        let (neighbours, longest) = (burst.neighbours(step), self.delays.propagation);
+        let Some(places) = &burst.links.places else {
+            return self.agenda.add(tick + longest, (step, Rc::clone(burst), 0..neighbours.len()));
+        };
+        for (index, &node) in neighbours.iter().enumerate() {
+            let ([x, y], [far_x, far_y]) = (places[burst.sender], places[node as usize]);
+            let delay = ((x - far_x).hypot(y - far_y) as u64).min(longest);
+            self.agenda.add(tick + delay, (step, Rc::clone(burst), index..index + 1));
         }
     }
 
     pub fn begin(&mut self, tick: u64, sender: usize, is_packet: bool, drive: &mut Drive) {
         let (links, stage) = (Rc::clone(&self.links), Cell::new(Stage::TurningAround));
-        let burst = Rc::new(Burst { sender, is_packet, links, stage, arrival: RefCell::default() });
+        let burst = Rc::new(Burst {
+            sender,
+            began: tick,
+            is_packet,
+            links,
+            stage,
+            arrival: RefCell::default(),
+        });
         let radio = &mut self.radios[sender];
         radio.deaf += 1;
         radio.spoiled = true;
         drive.carrier(sender, false);
-        self.agenda.add(tick + self.delays.turnaround, (Step::Radiate, Rc::clone(&burst)));
+        self.at_sender(tick + self.delays.turnaround, Step::Radiate, &burst);
         self.transmitting[sender] = Some(burst);
     }
 
@@ -103,16 +158,15 @@ impl Medium {
     pub fn end(&mut self, tick: u64, sender: usize, bytes: Vec<u8>, whole: bool) {
         let Some(burst) = self.transmitting[sender].take() else { return };
         let (delays, stage) = (self.delays, burst.stage.replace(Stage::Over));
-        let mut after = |delay, step| self.agenda.add(tick + delay, (step, Rc::clone(&burst)));
-        after(delays.turn_back, Step::TurnBack);
+        self.at_sender(tick + delays.turn_back, Step::TurnBack, &burst);
         if stage == Stage::Detectable {
-            after(delays.propagation + delays.release, Step::Release);
+            self.spread(tick + delays.release, Step::Release, &burst);
         }
         if stage != Stage::TurningAround {
-            after(delays.propagation, Step::Depart);
+            self.spread(tick, Step::Depart, &burst);
         }
         if !bytes.is_empty() {
-            after(delays.propagation, Step::Deliver);
+            self.at_sender(tick + delays.propagation, Step::Deliver, &burst);
             self.packets_in_flight += 1;
             *burst.arrival.borrow_mut() = Arrival { bytes, whole, ..Arrival::default() };
         }
@@ -121,23 +175,33 @@ impl Medium {
     /// Plays the events up to `now`, and gives the packets that have reached their receivers.
     pub fn advance(&mut self, now: u64, drive: &mut Drive, counts: &mut Packets) -> Vec<Arrival> {
         let mut arrivals = Vec::new();
-        while let Some((tick, (step, burst))) = self.agenda.next_due(now) {
-            let mut after = |delay, step| self.agenda.add(tick + delay, (step, Rc::clone(&burst)));
+        while let Some((_, (node, change))) = self.interference.next_due(now) {
+            self.sense(node, change, drive);
+        }
+        while let Some((tick, (step, burst, reached))) = self.agenda.next_due(now) {
+            let reached = &burst.neighbours(step)[reached];
             match step {
                 Step::Radiate | Step::BecomeDetectable if burst.stage.get() == Stage::Over => {}
                 Step::Radiate => {
                     burst.stage.set(Stage::Radiating);
-                    after(self.delays.propagation, Step::Arrive);
-                    after(self.delays.detection, Step::BecomeDetectable);
+                    self.spread(tick, Step::Arrive, &burst);
+                    self.at_sender(tick + self.delays.detection, Step::BecomeDetectable, &burst);
                 }
                 Step::BecomeDetectable => {
                     burst.stage.set(Stage::Detectable);
-                    after(self.delays.propagation, Step::Detect);
+                    self.spread(tick, Step::Detect, &burst);
                 }
-                Step::Arrive => self.arrive(&burst),
-                Step::Depart => self.depart(&burst, counts),
-                Step::Detect => self.sense(&burst, 1, drive),
-                Step::Release => self.sense(&burst, -1, drive),
+                Step::Arrive => self.arrive(&burst, reached),
+                Step::Depart => self.depart(&burst, reached, counts),
+                Step::Detect | Step::Release => {
+                    let (change, missing) =
+                        (if matches!(step, Step::Detect) { 1 } else { -1 }, self.missing);
+                    for &node in
+                        reached.iter().filter(|&&node| !misses(missing, &burst, node as usize))
+                    {
+                        self.sense(node as usize, change, drive);
+                    }
+                }
                 Step::TurnBack => {
                     let radio = &mut self.radios[burst.sender];
                     radio.deaf -= 1;
@@ -152,16 +216,15 @@ impl Medium {
         arrivals
     }
 
-    fn sense(&mut self, burst: &Burst, change: i32, drive: &mut Drive) {
-        for &node in burst.links.sensing.neighbours(burst.sender) {
-            let radio = &mut self.radios[node as usize];
-            radio.detected = radio.detected.wrapping_add_signed(change);
-            drive.carrier(node as usize, radio.senses());
-        }
+    #[inline]
+    fn sense(&mut self, node: usize, change: i32, drive: &mut Drive) {
+        let radio = &mut self.radios[node];
+        radio.detected = radio.detected.wrapping_add_signed(change);
+        drive.carrier(node, radio.senses());
     }
 
-    fn arrive(&mut self, burst: &Burst) {
-        for &node in burst.links.data.neighbours(burst.sender) {
+    fn arrive(&mut self, burst: &Burst, reached: &[u32]) {
+        for &node in reached {
             let radio = &mut self.radios[node as usize];
             if radio.arriving == 0 {
                 radio.first_sender = burst.sender as u32;
@@ -178,9 +241,9 @@ impl Medium {
     }
 
     /// A receiver hands up the packet that reached it first, damaged if anything overlapped it.
-    fn depart(&mut self, burst: &Burst, counts: &mut Packets) {
+    fn depart(&mut self, burst: &Burst, reached: &[u32], counts: &mut Packets) {
         let mut arrival = burst.arrival.borrow_mut();
-        for &node in burst.links.data.neighbours(burst.sender) {
+        for &node in reached {
             let radio = &mut self.radios[node as usize];
             radio.arriving -= 1;
             if arrival.bytes.is_empty() {
@@ -195,6 +258,19 @@ impl Medium {
             }
         }
     }
+}
+
+impl Burst {
+    fn neighbours(&self, step: Step) -> &[u32] {
+        let carries_data = matches!(step, Step::Arrive | Step::Depart);
+        if carries_data { &self.links.data } else { &self.links.sensing }.neighbours(self.sender)
+    }
+}
+
+#[inline]
+fn misses((chance, seed): (f64, u64), burst: &Burst, node: usize) -> bool {
+    let which = burst.began << 20 ^ burst.sender as u64;
+    chance > 0.0 && stream(seed, Purpose::MissedCarrier, node, which).random_bool(chance)
 }
 
 impl Radio {
@@ -226,7 +302,8 @@ mod tests {
     /// Plays packets, given as sender and ticks, on the line 0 - 1 - 2.
     fn play(packets: &[(usize, std::ops::Range<u64>)]) -> Heard {
         let line = Arc::new(Graph::new(3, &[(0, 1), (1, 2)]));
-        let mut medium = Medium::new(DELAYS, Links { sensing: line.clone(), data: line });
+        let mut medium =
+            Medium::new(DELAYS, Links { sensing: line.clone(), data: line, places: None });
         let mut drive = Drive::new(3);
         let mut heard = Heard { carrier_at_1: vec![], intact: 0, counts: Packets::default() };
         for tick in 0..100 {

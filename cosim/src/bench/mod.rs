@@ -10,6 +10,8 @@ mod clocks;
 mod convergence;
 mod delivery;
 mod drive;
+mod exposure;
+mod grid;
 mod medium;
 mod monitor;
 mod observe;
@@ -19,7 +21,7 @@ mod sources;
 mod tests;
 
 use crate::engine::Hardware;
-use crate::outcome::{Failure, FailureKind, Mismatch, Packets};
+use crate::outcome::{Failure, FailureKind, Mismatch, Packets, TimingFindings};
 use crate::pins::ports::{OUTPUT_BITS, Port, output};
 use crate::pins::{Planes, Row};
 use crate::scenario::Plan;
@@ -29,6 +31,7 @@ use clocks::Clocks;
 use convergence::Convergence;
 use delivery::Deliveries;
 use drive::Drive;
+use exposure::Exposure;
 use medium::Medium;
 use monitor::{Breach, Monitor};
 use phys::Phys;
@@ -39,7 +42,7 @@ pub(crate) struct Bench<'a> {
     plan: &'a Plan,
     pub tick: u64,
     calendar: Calendar,
-    clocks: Clocks,
+    clocks: Clocks<'a>,
     drive: Drive,
     outputs: Planes,
     /// For each block, who was sending a beacon and who a packet on the tick before.
@@ -50,6 +53,7 @@ pub(crate) struct Bench<'a> {
     phys: Phys<'a>,
     deliveries: Deliveries,
     monitor: Monitor,
+    exposure: Exposure,
     pub convergence: Convergence,
     pub packets: Packets,
     pub node_cycles: u64,
@@ -71,11 +75,13 @@ impl<'a> Bench<'a> {
             tick: 0,
             on_air: vec![Default::default(); outputs.block_count()],
             checker: Checker::new(&plan.settings, &clocks),
-            medium: Medium::new(plan.delays, calendar.links(plan)),
+            medium: Medium::new(plan.delays, calendar.links(plan))
+                .missing(plan.time.missed_carrier, plan.seed),
             sources: Sources::new(plan, &mut drive),
             phys: Phys::new(plan),
             deliveries: Deliveries::new(nodes),
             monitor: Monitor::new(clocks.grid, nodes),
+            exposure: Exposure::new(&plan.settings, &clocks),
             convergence: Convergence::new(nodes),
             packets: Packets::default(),
             node_cycles: 0,
@@ -101,7 +107,7 @@ impl<'a> Bench<'a> {
 
         hardware.tick(&self.drive.planes, &self.clocks.clocked, &mut self.outputs)?;
         self.checker.predict(&self.clocks, &mut self.drive);
-        self.node_cycles += self.plan.names().len() as u64;
+        self.node_cycles += self.clocks.clocked_count;
         if self.mismatches.is_empty() {
             let found =
                 self.checker.compare(&self.drive.planes, &self.outputs, &self.clocks.clocked);
@@ -115,6 +121,7 @@ impl<'a> Bench<'a> {
     pub fn react(&mut self) {
         self.observe();
         self.checker.clock_edge(&self.clocks);
+        self.clocks.edge();
         self.tick += 1;
     }
 
@@ -157,11 +164,37 @@ impl<'a> Bench<'a> {
         self.clocks.grid.frame_and_slot(self.tick)
     }
 
+    pub fn timing(&self) -> TimingFindings {
+        let found = self.exposure.findings;
+        let in_ns = |ticks: u64| (ticks as f64 * self.plan.tick_picoseconds()).round() / 1e3;
+        TimingFindings {
+            worst_exposure_ns: found.worst_exposure_ticks.map(in_ns),
+            worst_skew_ns: in_ns(found.worst_skew_ticks),
+            epsilon_violations: found.violations,
+        }
+    }
+
+    /// A late beacon explains whatever else went wrong.
+    pub fn epsilon_failure(&self) -> Option<Failure> {
+        let (sender, listener, tick) = self.exposure.findings.first_violation?;
+        let (names, (frame, slot)) = (self.plan.names(), self.clocks.grid.frame_and_slot(tick));
+        let message = format!(
+            "ε is violated: node {} latched node {}'s beacon too late (frame {frame}, slot {slot})",
+            names[listener], names[sender]
+        );
+        Some(Failure { kind: FailureKind::Epsilon, message })
+    }
+
+    /// The clock that a node is in, counted by its own edges.
+    fn clock_of(&self, node: usize) -> u64 {
+        self.clocks.cohorts[self.clocks.cohort_of[node] as usize].clock
+    }
+
     fn mismatch(&self, node: usize, port: Port) -> Mismatch {
         let (frame, slot) = self.frame_and_slot();
         Mismatch {
             node: self.plan.names()[node].clone(),
-            clock: self.checker.clock_of(&self.clocks, node),
+            clock: self.clock_of(node),
             frame,
             slot,
             signal: port.name,
@@ -173,7 +206,7 @@ impl<'a> Bench<'a> {
     fn record(&mut self, verdict: Result<(), Breach>) {
         if let (Err(Breach { node, rule }), None) = (verdict, &self.failure) {
             let (name, (frame, slot)) = (&self.plan.names()[node], self.frame_and_slot());
-            let clock = self.checker.clock_of(&self.clocks, node);
+            let clock = self.clock_of(node);
             let message = format!("node {name} {rule} (clock {clock}, frame {frame}, slot {slot})");
             self.failure = Some(Failure { kind: FailureKind::Rule, message });
         }

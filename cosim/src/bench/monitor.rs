@@ -1,6 +1,6 @@
 //! The rules of the air, judged from the pins alone.
 
-use super::clocks::Grid;
+use super::grid::Grid;
 use crate::pins::Planes;
 use crate::pins::Row;
 use crate::pins::ports::output;

@@ -7,10 +7,12 @@ use crate::pins::ports::{Port, input, output};
 
 impl Bench<'_> {
     pub(super) fn observe(&mut self) {
+        self.exposure.follow_slots(self.tick, &self.clocks, &self.outputs);
         for block in 0..self.outputs.block_count() {
             self.observe_packets(block);
             self.observe_transmitters(block);
         }
+        self.exposure.observe(self.tick, &self.clocks, &self.outputs);
         let (clocked, inputs) = (&self.clocks.clocked, &mut self.drive.planes);
         let verdict = self.deliveries.observe(&self.outputs, clocked, inputs, &mut self.packets);
         self.record(verdict);
@@ -92,6 +94,8 @@ impl Bench<'_> {
                 self.medium.begin(self.tick, node, is_packet, &mut self.drive);
                 if is_packet {
                     self.phys.begin(self.tick, node, self.outputs.get(output::phy_tx_length, node));
+                } else {
+                    self.exposure.watch(self.tick, node, self.medium.listeners(node), &self.clocks);
                 }
             }
         }

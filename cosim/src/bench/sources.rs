@@ -111,7 +111,9 @@ impl<'a> Sources<'a> {
             self.next_packet(node, drive);
         } else if source.stall_before == Some(source.position) {
             drive.send_valid(node, false);
-            self.stalled.add(tick + u64::from(self.plan.settings.timing().data_clocks), node);
+            let window =
+                f64::from(self.plan.settings.timing().data_clocks) * self.plan.time.ticks_per_clock;
+            self.stalled.add(tick + window as u64, node);
         } else {
             self.show_byte(node, drive);
         }

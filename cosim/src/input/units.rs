@@ -114,6 +114,24 @@ impl FromStr for Frequency {
     }
 }
 
+/// A fraction, written in `ppm` or `ppb`, with or without a sign.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ratio(pub f64);
+
+impl FromStr for Ratio {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let sign = if text.trim().starts_with(['-', '−']) { -1.0 } else { 1.0 };
+        let unsigned = text.trim().strip_prefix(['-', '−', '+', '±']).unwrap_or(text);
+        match split(unsigned)? {
+            (value, unit) if unit == "ppm" => Ok(Self(sign * value / 1e6)),
+            (value, unit) if unit == "ppb" => Ok(Self(sign * value / 1e9)),
+            (_, unit) => Err(wrong_unit(text, &unit, "ppm or ppb")),
+        }
+    }
+}
+
 /// A data rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BitRate {
@@ -201,7 +219,7 @@ macro_rules! deserialize_as_quantity {
         }
     )+};
 }
-deserialize_as_quantity!(Time, Frequency, BitRate, Distance);
+deserialize_as_quantity!(Time, Frequency, Ratio, BitRate, Distance);
 
 #[cfg(test)]
 mod tests {

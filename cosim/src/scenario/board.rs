@@ -28,9 +28,12 @@ impl Scenario {
 
     pub fn for_board(mut self, defaults: &BoardDefaults) -> Result<Self, InputError> {
         let timing = &mut self.keys.timing;
-        timing.period.get_or_insert(defaults.period);
-        timing.guard.get_or_insert(defaults.guard);
-        timing.data = timing.data.or(defaults.data);
+        if self.keys.radio.is_none() {
+            timing.period.get_or_insert(defaults.period);
+            timing.guard.get_or_insert(defaults.guard);
+            timing.data = timing.data.or(defaults.data);
+        }
+        self.true_scale = true;
         if *timing.clock.get_or_insert(defaults.clock) != defaults.clock {
             let cause = format!("the board's clock is {} MHz", defaults.clock.hertz / 1e6);
             return Err(self.error("timing.clock", cause));
@@ -43,7 +46,7 @@ impl Scenario {
     }
 
     pub fn turnaround_clocks(&self) -> Result<u64, InputError> {
-        Ok(self.delays()?.turnaround)
+        Ok(self.delays(self.radio_plan(None)?.as_ref())?.turnaround)
     }
 
     /// Sizes the data window for a known PHY, whatever `[medium]` says of one.

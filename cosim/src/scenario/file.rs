@@ -1,6 +1,7 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
-use crate::input::units::{BitRate, Distance, Frequency, Time};
+use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
+use crate::radio::RadioKeys;
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 use sstdma_model::Span;
@@ -18,6 +19,8 @@ pub(super) struct Keys {
     pub mac: MacKeys,
     pub timing: TimingKeys,
     pub medium: MediumKeys,
+    pub radio: Option<RadioKeys>,
+    pub faults: FaultKeys,
     pub board: BoardKeys,
     pub traffic: TrafficKeys,
     pub node: Vec<TrafficKeys>,
@@ -66,6 +69,19 @@ pub(super) struct MediumKeys {
     pub byte: Option<Time>,
 }
 
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FaultKeys {
+    pub clock_error: Option<Ratio>,
+    pub pulse_jitter: Option<Time>,
+    pub worst_case: bool,
+    pub ticks_per_clock: Option<u32>,
+    pub lost_pulses: f64,
+    pub stray_pulses: f64,
+    pub false_carrier: f64,
+    pub missed_carrier: f64,
+}
+
 /// `[board]`, which cosimulation does not use.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -76,7 +92,7 @@ pub struct BoardKeys {
     pub bit_rate: Option<BitRate>,
 }
 
-/// `[traffic]`, and `[[node]]` with a name.
+/// `[traffic]`, and `[[node]]`, which alone may have a name and a clock.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct TrafficKeys {
@@ -86,6 +102,9 @@ pub(super) struct TrafficKeys {
     pub bytes: Option<SpanKey>,
     pub source_stalls: Option<f64>,
     pub phy_stalls: Option<f64>,
+    pub clock_error: Option<Ratio>,
+    pub clock_phase: Option<f64>,
+    pub pulse_delay: Option<Time>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

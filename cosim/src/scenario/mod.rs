@@ -1,24 +1,30 @@
 //! What to simulate: a file's keys, overridden by setters, and checked into a [`Plan`].
 
 mod board;
+mod delays;
 mod events;
 mod file;
 mod network;
 mod plan;
+mod radio;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod time;
 mod traffic;
 
 pub use board::BoardDefaults;
+pub(crate) use delays::Delays;
 pub(crate) use events::Action;
 pub use plan::Plan;
-pub(crate) use settings::Delays;
+pub use radio::RadioPlan;
+pub(crate) use time::NodeTime;
 pub(crate) use traffic::Traffic;
 
 use crate::error::InputError;
 use crate::input::toml_file::TomlFile;
 use crate::input::units::Distance;
+use crate::radio::RadioKeys;
 use file::{FORMAT, Keys};
 use std::path::Path;
 
@@ -34,6 +40,8 @@ pub struct Scenario {
     overridden: Vec<&'static str>,
     /// The longest packet that the hardware around the core can hold.
     most_bytes: Option<u32>,
+    radio_figures: RadioKeys,
+    true_scale: bool,
 }
 
 impl Scenario {
@@ -100,6 +108,14 @@ impl Scenario {
     pub fn frames(mut self, frames: u64) -> Self {
         self.keys.frames = Some(frames);
         self.overriding("frames")
+    }
+
+    /// A path in a scenario file is relative to that file.
+    fn beside_the_file(&self, path: &str, as_given: bool) -> String {
+        match self.source.path.as_deref().and_then(Path::parent) {
+            Some(folder) if !as_given => folder.join(path).to_string_lossy().into_owned(),
+            _ => path.to_owned(),
+        }
     }
 
     fn overriding(mut self, key: &'static str) -> Self {

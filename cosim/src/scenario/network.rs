@@ -7,7 +7,6 @@ use crate::input::{nearest, quoted};
 use crate::topology::Topology;
 use sstdma_model::Graph;
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 /// With no topology given: a grid whose sensing reaches twice as far as its data.
@@ -18,21 +17,27 @@ pub(crate) struct Network {
     pub topology: Topology,
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
+    pub range_metres: Option<f64>,
 }
 
 impl Scenario {
     pub(super) fn network(&self, seed: u64) -> Result<Network, InputError> {
         let keys = &self.keys.network;
         let (mut range, mut data_range) = (keys.range, keys.data_range);
-        if keys.topology.is_none() && range.is_none() {
-            range = Some(Distance::Bare(DEMONSTRATION.1));
-            data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
-        }
         let spec = self.topology_spec();
         let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
             Some(_) => error,
             None => self.error("network.topology", error),
         })?;
+        // Where the topology has no metres, a range in metres is the radio's, and leaves the graph alone.
+        let scale = topology.metres_per_unit();
+        let of_radio = range.take_if(|range| {
+            matches!(range, Distance::Metres(_)) && self.has_radio() && scale.is_none()
+        });
+        if keys.topology.is_none() && range.is_none() {
+            range = Some(Distance::Bare(DEMONSTRATION.1));
+            data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
+        }
 
         let reach = |key: &str, range: Option<Distance>| {
             let refuse = |cause: String| match range {
@@ -51,17 +56,19 @@ impl Scenario {
             let cause = format!("the data range, {data_range}, is past the sensing range, {range}");
             return Err(self.error("network.data_range", cause));
         }
-        Ok(Network { topology, sensing, data })
+        let range_metres = match of_radio {
+            Some(Distance::Metres(metres)) => Some(metres),
+            _ => scale.map(|scale| scale * range),
+        };
+        Ok(Network { topology, sensing, data, range_metres })
     }
 
     pub(super) fn topology_spec(&self) -> String {
         let spec = self.keys.network.topology.as_deref().unwrap_or(DEMONSTRATION.0);
-        let folder = self.source.path.as_deref().and_then(Path::parent);
-        let as_given = Topology::is_shape(spec) || self.overridden.contains(&"network.topology");
-        match folder {
-            Some(folder) if !as_given => folder.join(spec).to_string_lossy().into_owned(),
-            _ => spec.to_owned(),
-        }
+        self.beside_the_file(
+            spec,
+            Topology::is_shape(spec) || self.overridden.contains(&"network.topology"),
+        )
     }
 }
 

@@ -2,11 +2,17 @@
 
 use super::events::Timeline;
 use super::network::{Directory, Network};
+use super::radio::RadioPlan;
+use super::settings::Schedule;
+use super::time::TimePlan;
 use super::{Delays, Scenario, Traffic};
 use crate::error::InputError;
 use crate::input::units::Frequency;
+use crate::topology::{Layout, Point};
+use sstdma_model::budget::SECONDS_PER_METRE;
 use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(super) const MOST_FRAMES: u64 = 1_000_000_000;
 /// The model keeps a picture of the frame for each node.
@@ -29,7 +35,14 @@ pub struct Plan {
     pub(crate) network: Network,
     pub(crate) entropy_bits: u32,
     pub frames_per_pulse: u64,
+    /// The nominal interval between two pulses.
+    pub pulse_clocks: u64,
+    pub radio: Option<RadioPlan>,
+    pub(crate) time: TimePlan,
+    /// In ticks.
     pub(crate) delays: Delays,
+    /// Where the nodes are, in ticks of travel, if delay goes by distance.
+    pub(crate) places: Option<Arc<Vec<Point>>>,
     pub(crate) traffic: Vec<Traffic>,
     pub(crate) timeline: Timeline,
 }
@@ -42,15 +55,31 @@ impl Scenario {
         // A wrong setting is refused before a large topology is built.
         self.protocol(Protocol::MOST_SLOTS as usize)?;
         let frames = keys.frames.map(|n| self.within("frames", n, 1..=MOST_FRAMES)).transpose()?;
-        let delays = self.delays()?;
         let network = self.network(seed)?;
+        let radio = self.radio_plan(network.range_metres)?;
+        let delays = self.delays(radio.as_ref())?;
         let names = &network.topology.names;
-        let settings = self.settings(self.protocol(network.sensing.greatest_degree())?, &delays)?;
+        let protocol = self.protocol(network.sensing.greatest_degree())?;
+        let Schedule { settings, frames_per_pulse, pulse_clocks } =
+            self.schedule(protocol, &delays, radio.as_ref())?;
         if names.len() as u64 * u64::from(settings.protocol().slots) > MOST_NODE_SLOTS {
             let cause = format!("nodes times slots is past the limit of {MOST_NODE_SLOTS}");
             return Err(self.error("mac.slots", cause));
         }
-        let per_pulse = keys.timing.frames_per_pulse.unwrap_or(1);
+        let time = self.time_plan(seed, names, radio.as_ref(), pulse_clocks)?;
+        let by_distance = radio.is_some() && keys.medium.propagation.is_none();
+        let ticks_per_metre = SECONDS_PER_METRE * self.clock().hertz * time.ticks_per_clock;
+        let places = match &network.topology.layout {
+            Layout::Points { points, metres_per_unit: Some(scale), .. } if by_distance => {
+                Some(Arc::new(
+                    points
+                        .iter()
+                        .map(|point| point.map(|at| at * scale * ticks_per_metre))
+                        .collect(),
+                ))
+            }
+            _ => None,
+        };
         let mut plan = Plan {
             seed,
             frames,
@@ -60,9 +89,9 @@ impl Scenario {
                 keys.mac.entropy_bits.unwrap_or(32),
                 0..=32,
             )?,
-            frames_per_pulse: self
-                .within("timing.frames_per_pulse", per_pulse, 1..=1 << 20)?
-                .into(),
+            frames_per_pulse,
+            pulse_clocks,
+            places,
             traffic: self.traffic(names, settings.timing().max_bytes)?,
             common_priority: keys.traffic.priority.unwrap_or(0) as u8,
             timeline: self.timeline(names)?,
@@ -73,12 +102,15 @@ impl Scenario {
                 .iter()
                 .cloned()
                 .chain([self.topology_spec().into()])
+                .chain(self.radio_file().map(PathBuf::from))
                 .collect(),
             settings,
-            delays,
+            delays: self.delays_in_ticks(radio.as_ref(), time.ticks_per_clock)?,
+            time,
+            radio,
             network,
         };
-        plan.warn();
+        plan.warn(&delays);
         Ok(plan)
     }
 }
@@ -97,11 +129,8 @@ impl Plan {
         self.traffic.iter().map(|traffic| traffic.priority).collect()
     }
 
-    /// The nominal interval between two pulses.
-    pub fn pulse_clocks(&self) -> u64 {
-        self.settings.slot_clocks()
-            * u64::from(self.settings.protocol().slots)
-            * self.frames_per_pulse
+    pub(crate) fn tick_picoseconds(&self) -> f64 {
+        1e12 / (self.clock.hertz * self.time.ticks_per_clock)
     }
 
     pub fn refuse_to_overwrite(&self, output: &Path) -> Result<(), InputError> {
@@ -134,8 +163,8 @@ impl Plan {
         span == self.periods_of(b) && (span.first == span.last || self.entropy_bits == 0)
     }
 
-    fn warn(&mut self) {
-        let (delays, timing) = (self.delays, self.settings.timing());
+    fn warn(&mut self, delays: &Delays) {
+        let timing = self.settings.timing();
         let has_one_period =
             |&node: &usize| self.periods_of(node).first == self.periods_of(node).last;
         if let Some(node) = (0..self.names().len()).find(has_one_period) {

@@ -1,6 +1,7 @@
-//! `[mac]`, `[timing]` and `[medium]`, in clocks.
+//! `[mac]` and `[timing]`: the core's settings. `epsilon`, `cosim` and `bitstream` all get theirs here.
 
-use super::Scenario;
+use super::radio::RadioPlan;
+use super::{Delays, Scenario};
 use crate::error::InputError;
 use crate::input::quoted;
 use crate::input::units::{Frequency, Time};
@@ -8,26 +9,12 @@ use sstdma_model::{Protocol, Settings, SettingsError, Timing};
 
 const DEFAULT_CLOCK: Frequency = Frequency { hertz: 100e6 };
 const DEFAULT_PERIODS: u32 = 3;
-/// The clocks that the MAC and the PHY spend on a packet's handshakes.
-const HANDSHAKE_CLOCKS: u64 = 4;
 
-/// The radio and the air.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Delays {
-    pub turnaround: u64,
-    pub propagation: u64,
-    pub detection: u64,
-    pub release: u64,
-    pub turn_back: u64,
-    pub preamble: u64,
-    pub byte: u64,
-}
-
-impl Delays {
-    /// The data window that a packet needs.
-    pub(super) fn airtime(&self, bytes: u32) -> u64 {
-        self.turnaround + self.preamble + u64::from(bytes) * self.byte + HANDSHAKE_CLOCKS
-    }
+/// The settings, and how they sit between two pulses.
+pub(super) struct Schedule {
+    pub settings: Settings,
+    pub frames_per_pulse: u64,
+    pub pulse_clocks: u64,
 }
 
 impl Scenario {
@@ -35,18 +22,24 @@ impl Scenario {
         self.keys.timing.clock.unwrap_or(DEFAULT_CLOCK)
     }
 
-    fn clocks(&self, time: Option<Time>, default: u64) -> u64 {
-        time.map_or(default, |time| time.clocks(self.clock()))
+    pub(super) fn period_count(&self) -> u32 {
+        self.keys.mac.periods.unwrap_or(DEFAULT_PERIODS)
     }
 
-    fn clocks_within(
+    pub(super) fn filter_clocks(&self) -> u32 {
+        self.keys
+            .timing
+            .filter
+            .map_or(0, |time| u32::try_from(time.clocks(self.clock())).unwrap_or(u32::MAX))
+    }
+
+    pub(super) fn clocks_within(
         &self,
         key: &str,
-        time: Option<Time>,
-        default: u64,
+        clocks: u64,
         least: u64,
     ) -> Result<u64, InputError> {
-        let (clocks, most) = (self.clocks(time, default), u64::from(Timing::MOST_CLOCKS));
+        let most = u64::from(Timing::MOST_CLOCKS);
         if (least..=most).contains(&clocks) {
             return Ok(clocks);
         }
@@ -54,28 +47,11 @@ impl Scenario {
         Err(self.error(key, format!("{name} must be from {least} to {most} clocks, not {clocks}")))
     }
 
-    pub(super) fn delays(&self) -> Result<Delays, InputError> {
-        let keys = &self.keys.medium;
-        let delay = |name: &str, time, default, least| {
-            self.clocks_within(&format!("medium.{name}"), time, default, least)
-        };
-        Ok(Delays {
-            turnaround: delay("turnaround", keys.turnaround, 2, 0)?,
-            propagation: delay("propagation", keys.propagation, 1, 0)?,
-            detection: delay("detection", keys.detection, 4, 0)?,
-            release: delay("release", keys.release, 2, 0)?,
-            turn_back: delay("turn_back", keys.turn_back, 2, 0)?,
-            preamble: delay("preamble", keys.preamble, 4, 0)?,
-            byte: delay("byte", keys.byte, 4, 2)?,
-        })
-    }
-
     /// By default there are just enough slots for every node to get one.
     pub(super) fn protocol(&self, greatest_degree: usize) -> Result<Protocol, InputError> {
         let keys = &self.keys.mac;
         let enough = (greatest_degree as u32 + 1).clamp(2, Protocol::MOST_SLOTS);
-        let periods = keys.periods.unwrap_or(DEFAULT_PERIODS);
-        let mut protocol = Protocol::new(keys.slots.unwrap_or(enough), periods);
+        let mut protocol = Protocol::new(keys.slots.unwrap_or(enough), self.period_count());
         for (priority, span) in &keys.priority_periods {
             let Some(level @ 0..4) = priority.parse::<usize>().ok() else {
                 let cause = format!("{} is not a priority: use 0 to 3", quoted(priority));
@@ -88,37 +64,75 @@ impl Scenario {
         Ok(protocol)
     }
 
-    /// Of the data window and the longest packet, either one gives the other.
-    pub(super) fn settings(
+    pub(super) fn schedule(
         &self,
         protocol: Protocol,
         delays: &Delays,
-    ) -> Result<Settings, InputError> {
-        let (keys, mut timing) = (&self.keys.timing, Timing::default());
-        let narrow = |clocks: u64| u32::try_from(clocks).unwrap_or(u32::MAX);
-        let clocks = |name: &str, time, default: u32, least| {
-            self.clocks_within(&format!("timing.{name}"), time, default.into(), least).map(narrow)
-        };
-        timing.period_clocks = clocks("period", keys.period, timing.period_clocks, 4)?;
-        timing.guard_clocks = clocks("guard", keys.guard, timing.guard_clocks, 16)?;
-        timing.filter_clocks = narrow(self.clocks(keys.filter, 0));
+        radio: Option<&RadioPlan>,
+    ) -> Result<Schedule, InputError> {
+        let mut timing = self.timing(delays, radio)?;
+        let asked = self.keys.timing.frames_per_pulse;
+        let mut frames =
+            u64::from(self.within("timing.frames_per_pulse", asked.unwrap_or(1), 1..=1 << 20)?);
+        let slots = u64::from(protocol.slots);
+        let mut pulse_clocks = frames * slots * timing.slot_clocks(protocol.periods);
+        if let Some(RadioPlan { budget, .. }) = radio {
+            let fitted = budget.fit_between_pulses(&mut timing, protocol.slots);
+            let fitted = fitted.map_err(|error| self.settings_error("radio", &error))?;
+            // A second between pulses is too long to simulate, unless the scenario insists.
+            let insists =
+                self.keys.radio.as_ref().is_some_and(|keys| keys.pulse_interval.is_some());
+            if self.true_scale || (insists && asked.is_none()) {
+                (frames, pulse_clocks) =
+                    (fitted.into(), (budget.pulse_interval * budget.clock_hz).round() as u64);
+            } else {
+                pulse_clocks = budget.pulse_every(&mut timing, frames * slots);
+            }
+        }
+        let settings = Settings::new(protocol, timing).map_err(|error| {
+            self.settings_error(
+                if error.setting.starts_with("pulse") { "radio" } else { "timing" },
+                &error,
+            )
+        })?;
+        Ok(Schedule { settings, frames_per_pulse: frames, pulse_clocks })
+    }
 
-        let most_bytes = self.most_bytes.unwrap_or(Timing::MOST_BYTES);
-        let bytes =
-            keys.max_bytes.or(self.most_bytes).unwrap_or(timing.max_bytes).min(Timing::MOST_BYTES);
-        let needed = timing.data_clocks.max(narrow(delays.airtime(bytes)));
-        timing.data_clocks = clocks("data", keys.data, needed, 16)?;
+    /// Of the data window and the longest packet, either one gives the other.
+    fn timing(&self, delays: &Delays, radio: Option<&RadioPlan>) -> Result<Timing, InputError> {
+        let (keys, mut timing) = (&self.keys.timing, Timing::default());
+        let clocks = |name: &str, given: Option<Time>, otherwise: u64, least| {
+            let clocks = given.map_or(otherwise, |time| time.clocks(self.clock()));
+            self.clocks_within(&format!("timing.{name}"), clocks, least).map(|clocks| clocks as u32)
+        };
+        let budget = radio.map(|radio| &radio.budget);
+        let period = budget.map_or(timing.period_clocks.into(), |budget| budget.period_clocks());
+        timing.period_clocks = clocks("period", keys.period, period, 4)?;
+        timing.filter_clocks = self.filter_clocks();
+
+        let usual_bytes =
+            radio.map(|radio| radio.max_bytes).or(self.most_bytes).unwrap_or(timing.max_bytes);
+        let bytes = keys.max_bytes.unwrap_or(usual_bytes).min(Timing::MOST_BYTES);
+        let least_window = if radio.is_some() { 16 } else { timing.data_clocks.into() };
+        timing.data_clocks =
+            clocks("data", keys.data, delays.airtime(bytes).max(least_window), 16)?;
         let room = u64::from(timing.data_clocks).saturating_sub(delays.airtime(0));
-        let fitting = narrow(room / delays.byte).min(most_bytes);
+        let fitting =
+            ((room / delays.byte) as u32).min(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
         timing.max_bytes =
             keys.max_bytes.unwrap_or(if keys.data.is_some() { fitting } else { bytes });
         if keys.max_bytes.is_none() && fitting == 0 {
-            let least = delays.airtime(1);
-            let cause =
-                format!("the data window is too short for one byte, which takes {least} clocks");
+            let cause = format!(
+                "the data window is too short for one byte, which takes {} clocks",
+                delays.airtime(1)
+            );
             return Err(self.error("timing.data", cause));
         }
-        Settings::new(protocol, timing).map_err(|error| self.settings_error("timing", &error))
+
+        let busy = timing.slot_clocks(self.period_count()) - u64::from(timing.guard_clocks);
+        let guard = budget.map_or(timing.guard_clocks.into(), |budget| budget.guard_clocks(busy));
+        timing.guard_clocks = clocks("guard", keys.guard, guard, 16)?;
+        Ok(timing)
     }
 
     fn settings_error(&self, section: &str, error: &SettingsError) -> InputError {

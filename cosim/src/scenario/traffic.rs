@@ -23,9 +23,16 @@ impl Scenario {
         names: &[String],
         max_bytes: u32,
     ) -> Result<Vec<Traffic>, InputError> {
-        if !self.keys.traffic.name.0.is_empty() {
+        let common = &self.keys.traffic;
+        let of_one_node = [
+            ("name", !common.name.0.is_empty()),
+            ("clock_error", common.clock_error.is_some()),
+            ("clock_phase", common.clock_phase.is_some()),
+            ("pulse_delay", common.pulse_delay.is_some()),
+        ];
+        if let Some((key, _)) = of_one_node.into_iter().find(|&(_, given)| given) {
             return Err(
-                self.error("traffic.name", "[traffic] is for all nodes: use [[node]] for some")
+                self.error(&format!("traffic.{key}"), format!("{key} belongs under [[node]]"))
             );
         }
         let bytes = Span::new(1, max_bytes);

@@ -83,6 +83,13 @@ impl Topology {
         }
     }
 
+    pub fn metres_per_unit(&self) -> Option<f64> {
+        match self.layout {
+            Layout::Points { metres_per_unit, .. } => metres_per_unit,
+            Layout::Links(_) => None,
+        }
+    }
+
     /// A range in the topology's own unit.
     pub fn own_units(&self, range: Option<Distance>) -> Result<f64, String> {
         match (&self.layout, range) {

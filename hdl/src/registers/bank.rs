@@ -17,6 +17,7 @@ macro_rules! bank {
             pub commit: Signal<Out, Bit>,
             pub applying: Signal<Out, Bit>,
             pub read: Signal<Out, Bits<32>>,
+            disciplined: Constant<Bit>,
             apply: Trigger,
             pending: DFF<Bit>,
             committing: DFF<Bit>,
@@ -25,7 +26,8 @@ macro_rules! bank {
         }
 
         impl SettingsBank {
-            pub fn new(power_up: &PowerUp) -> Self {
+            /// Without `disciplined` the timers follow every pulse, and synthesis drops their trackers.
+            pub fn new(power_up: &PowerUp, disciplined: bool) -> Self {
                 let mut registers = Settings::ALL.iter();
                 let (clock, bus, boundary, values, commit, applying) = Default::default();
                 let (read, pending, committing, read_data) = Default::default();
@@ -33,6 +35,7 @@ macro_rules! bank {
                 $(let $name = registers.next().map(|at| Staged::new(at, power_up));)+
                 Self {
                     clock, bus, boundary, values, commit, applying, read, apply, pending, committing, read_data,
+                    disciplined: Constant::new(disciplined),
                     $($name: $name.expect("both lists come from one macro"),)+
                 }
             }
@@ -56,6 +59,9 @@ macro_rules! bank {
                     self.$name.commit.next = self.committing.q.val();
                     self.values.$name.next = self.$name.value.val();
                 )+
+                if !self.disciplined.val() {
+                    self.values.pulse_least_clocks.next = 0.into();
+                }
                 self.read_data.d.next = $(self.$name.read.val())|+;
                 self.read.next = self.read_data.q.val();
             }

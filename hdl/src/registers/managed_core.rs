@@ -63,7 +63,8 @@ pub struct ManagedCore {
     pub slot_start: Signal<Out, Bit>,
     pub period_start: Signal<Out, Bit>,
     pub enabled: Signal<Out, Bit>,
-    pub pulse_seen: Signal<Out, Bit>,
+    /// Locked, or in holdover.
+    pub aligned: Signal<Out, Bit>,
     pub holding: Signal<Out, Bit>,
     pub busy: Signal<Out, Bit>,
     pub misconfigured: Signal<Out, Bit>,
@@ -78,6 +79,7 @@ pub struct ManagedCore {
     restart: Trigger,
     host_entropy: Stored<32>,
     status: View<{ Status::BITS }>,
+    phase_error: View<13>,
     counters: [Counter; 8],
     occupancy: Occupancy,
     read_counts: DFF<Bits<32>>,
@@ -91,15 +93,16 @@ impl ManagedCore {
         use mac::{ABORTED, DAMAGED, FRAMES, LOST, RECEIVED, REFUSED, SENT, WON};
         crate::with_defaults!(Self {
             heading: Heading::new(power_up),
-            bank: SettingsBank::new(power_up),
+            bank: SettingsBank::new(power_up, true),
             enable: Stored::new(&mac::ENABLE, power_up),
             restart: Trigger::new(&mac::RESTART),
             host_entropy: Stored::new(&mac::ENTROPY, power_up),
             status: View::new(&map::STATUS),
+            phase_error: View::new(&mac::PHASE_ERROR),
             counters: [FRAMES, WON, LOST, SENT, REFUSED, ABORTED, RECEIVED, DAMAGED]
                 .map(|register| Counter::new(&register));
             clock, bus, read, commit, pulse, carrier, entropy, send, recv, phy_tx, phy_rx, tx_en,
-            beacon, slot_start, period_start, enabled, pulse_seen, holding, busy, misconfigured,
+            beacon, slot_start, period_start, enabled, aligned, holding, busy, misconfigured,
             state, packet_received, counts, core, occupancy, read_counts, read_data
         })
     }
@@ -109,7 +112,7 @@ impl Logic for ManagedCore {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, core, heading, bank, enable, restart, host_entropy, status, occupancy);
-        clock!(self, clock, read_counts, read_data);
+        clock!(self, clock, phase_error, read_counts, read_data);
         self.heading.bus.next = self.bus.val();
         self.bank.bus.next = self.bus.val();
         self.enable.bus.next = self.bus.val();
@@ -119,8 +122,9 @@ impl Logic for ManagedCore {
 
         // A node that is not running has no frame worth waiting for.
         self.enabled.next = self.enable.value.val().any();
+        self.aligned.next = self.core.locked.val() | self.core.holdover.val();
         self.bank.boundary.next =
-            self.core.last_guard.val() | !(self.enabled.val() & self.core.pulse_seen.val());
+            self.core.last_guard.val() | !(self.enabled.val() & self.aligned.val());
         self.commit.next = self.bank.commit.val();
         SettingValues::join(&mut self.bank.values, &mut self.core.cfg);
 
@@ -137,7 +141,6 @@ impl Logic for ManagedCore {
         self.beacon.next = self.core.beacon.val();
         self.slot_start.next = self.core.slot_start.val();
         self.period_start.next = self.core.period_start.val();
-        self.pulse_seen.next = self.core.pulse_seen.val();
         self.holding.next = self.core.holding.val();
         self.busy.next = self.core.busy.val();
         self.misconfigured.next = self.core.misconfigured.val();
@@ -148,6 +151,10 @@ impl Logic for ManagedCore {
         self.state.next.pulse_seen = self.core.pulse_seen.val();
         self.state.next.misconfigured = self.core.misconfigured.val();
         self.state.next.applying = self.bank.applying.val();
+        self.state.next.locked = self.core.locked.val();
+        self.state.next.holdover = self.core.holdover.val();
+        self.phase_error.bus.next = self.bus.val();
+        self.phase_error.value.next = self.core.phase_error.val();
         self.status.value.next = self.state.val().into();
 
         self.occupancy.address.next = self.bus.val().address;
@@ -180,6 +187,7 @@ impl Logic for ManagedCore {
             | self.enable.read.val()
             | self.host_entropy.read.val()
             | self.status.read.val()
+            | self.phase_error.read.val()
             | self.occupancy.read.val()
             | self.read_counts.q.val();
         self.read.next = self.read_data.q.val();

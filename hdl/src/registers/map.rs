@@ -112,6 +112,8 @@ fields!(Status, STATUS_FIELDS {
     pulse_seen: Bit, "A pulse has come.";
     misconfigured: Bit, "A setting is out of range, so the transmitter is off.";
     applying: Bit, "New settings are waiting for the frame boundary.";
+    locked: Bit, "The timer followed the last pulse. With neither this nor `holdover`, it is acquiring.";
+    holdover: Bit, "A pulse is missing, and the timer runs on at the rate that it learned.";
 });
 
 pub const IDENTITY_VALUE: u32 = u32::from_be_bytes(*b"SSTD");
@@ -135,6 +137,7 @@ pub mod mac {
         ENABLE = 0x05 enable: ReadWrite, 1, "", "While 0, the node holds no slot and the transmitter is off.";
         RESTART = 0x06 restart: Trigger, 0, "", "Drops the slot and the alignment.";
         ENTROPY = 0x07 entropy: ReadWrite, 32, "", "Mixed into every draw. Give each node its own.";
+        PHASE_ERROR = 0x09 phase_error: ReadOnly, 13, "clocks", "How late the last accepted pulse was, in two's complement.";
         FRAMES = 0x10 frames: ReadOnly, 32, "frames", "Frames since reset.";
         WON = 0x11 won: ReadOnly, 32, "beacons", "Beacons sent.";
         LOST = 0x12 lost: ReadOnly, 32, "slots", "Slots given up to an earlier carrier.";

@@ -7,6 +7,7 @@ mod carrier;
 mod gate;
 mod mac;
 mod timer;
+mod tracker;
 
 pub use mac::{Mac, MacInputs, MacPins, WIRES};
 pub use timer::{Audience, Moment, Timer, TimerPins};

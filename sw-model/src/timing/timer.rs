@@ -1,11 +1,9 @@
 //! Where the boundaries of slots and periods fall.
 
 use super::NEVER;
+use super::tracker::{Lock, Tracker};
 use crate::settings::Settings;
-use std::collections::VecDeque;
 
-/// From a clock of reset to the middle of the guard.
-const RESET_CLOCKS: u64 = 2;
 /// From the start of the frame's last guard to the pick.
 const PICK_CLOCKS: u64 = 4;
 
@@ -28,6 +26,10 @@ pub struct TimerPins {
     pub guard: bool,
     pub last_guard: bool,
     pub pulse_seen: bool,
+    pub locked: bool,
+    pub holdover: bool,
+    /// Two's complement, in 13 bits.
+    pub phase_error: u16,
 }
 
 /// The nodes that must be stepped at a moment even if their inputs have not changed.
@@ -64,10 +66,14 @@ pub struct Timer {
     next_at: u64,
     next_slot: u16,
     pick_at: u64,
-    pulse: bool,
-    /// The clocks at which pulses and resets on their way in will put the node in mid-guard.
-    pulses: VecDeque<u64>,
-    resets: VecDeque<u64>,
+    /// The pulse pin in the last four clocks, the latest in the lowest bit.
+    pulse_history: u8,
+    tracker: Tracker,
+    /// The next clock is the middle of the frame's last guard.
+    aligning: bool,
+    /// The slots since then, and the extra clocks that their guards have had.
+    slots_since: u64,
+    extra_spent: u64,
 }
 
 impl Default for Timer {
@@ -79,9 +85,11 @@ impl Default for Timer {
             next_at: NEVER,
             next_slot: 0,
             pick_at: NEVER,
-            pulse: false,
-            pulses: VecDeque::new(),
-            resets: VecDeque::new(),
+            pulse_history: 0,
+            tracker: Tracker::default(),
+            aligning: false,
+            slots_since: 0,
+            extra_spent: 0,
         }
     }
 }
@@ -98,9 +106,8 @@ impl Timer {
     /// Ends a clock during which the two inputs were as given, and begins the next.
     pub fn step(&mut self, pulse: bool, reset: bool, settings: &Settings) -> &Moment {
         let (now, before) = (self.last.clock + 1, self.last);
-        self.note_inputs(before.clock, pulse, reset);
         let mut pins = before.pins;
-        let boundary = if self.take_alignment(now) {
+        let boundary = if self.aligning {
             self.realign(now, &mut pins, settings)
         } else {
             (now == self.next_at).then(|| self.cross(now, &mut pins, settings))
@@ -109,13 +116,9 @@ impl Timer {
         pins.slot_start = boundary == Some(Boundary::Period(0));
         pins.period_start = matches!(boundary, Some(Boundary::Period(_)));
 
-        // The status shows a pulse one clock ahead of the move.
-        let due = |queue: &VecDeque<u64>| queue.front() == Some(&(now + 1));
-        pins.pulse_seen = (pins.pulse_seen || due(&self.pulses)) && !reset;
-        let data_ends = self.next == Boundary::Guard && self.next_at == now + 1;
-        let closing = data_ends || due(&self.pulses) || due(&self.resets);
-
-        let (picking, aligned) = (now == self.pick_at, pins.pulse_seen);
+        self.follow_pulse(before.clock, pulse, reset, &mut pins, settings);
+        let closing = self.aligning || (self.next == Boundary::Guard && self.next_at == now + 1);
+        let (picking, aligned) = (now == self.pick_at, pins.locked || pins.holdover);
         let audience = match boundary {
             Some(Boundary::Period(0) | Boundary::Guard | Boundary::Cut) => Audience::Everyone,
             _ if picking || aligned != before.aligned => Audience::Everyone,
@@ -128,26 +131,42 @@ impl Timer {
         &self.last
     }
 
-    fn take_alignment(&mut self, now: u64) -> bool {
-        let by_pulse = self.pulses.pop_front_if(|at| *at == now).is_some();
-        let by_reset = self.resets.pop_front_if(|at| *at == now).is_some();
-        by_pulse || by_reset
+    fn follow_pulse(
+        &mut self,
+        clock: u64,
+        pulse: bool,
+        reset: bool,
+        pins: &mut TimerPins,
+        settings: &Settings,
+    ) {
+        // An edge takes two clocks to pass the synchronizer.
+        self.pulse_history = self.pulse_history << 1 | u8::from(pulse);
+        let rises = self.pulse_history & 0b1100 == 0b0100;
+        if reset {
+            self.tracker.reset(clock);
+        }
+        self.aligning =
+            reset || self.tracker.step(clock, rises, settings.timing.discipline.as_ref());
+        pins.pulse_seen = (pins.pulse_seen || rises) && !reset;
+        pins.locked = self.tracker.lock == Lock::Locked;
+        pins.holdover = matches!(self.tracker.lock, Lock::Holdover(_));
+        pins.phase_error = self.tracker.phase_error as u16 & 0x1fff;
     }
 
-    fn note_inputs(&mut self, now: u64, pulse: bool, reset: bool) {
-        if pulse && !self.pulse {
-            self.pulses.push_back(now + Self::PULSE_CLOCKS);
-        }
-        if reset {
-            self.resets.push_back(now + RESET_CLOCKS);
-        }
-        self.pulse = pulse;
+    /// What this slot's guard takes of the extra clocks in an interval.
+    fn stretch(&mut self, settings: &Settings) -> u64 {
+        let Some(discipline) = &settings.timing.discipline else { return 0 };
+        self.slots_since += 1;
+        let due =
+            (self.slots_since * self.tracker.extra).div_ceil(discipline.slots_per_pulse.into());
+        due - std::mem::replace(&mut self.extra_spent, due)
     }
 
     fn realign(&mut self, now: u64, pins: &mut TimerPins, settings: &Settings) -> Option<Boundary> {
         let on_time = pins.guard && self.next_slot == 0;
         (self.next, self.next_at) = (Boundary::Period(0), now + settings.lead_clocks());
         (self.next_slot, pins.guard) = (0, true);
+        (self.slots_since, self.extra_spent) = (0, 0);
         (!on_time).then_some(Boundary::Cut)
     }
 
@@ -168,6 +187,7 @@ impl Timer {
         } else if boundary == Boundary::Guard {
             self.next_slot = ((u32::from(pins.slot) + 1) % protocol.slots) as u16;
             pins.guard = true;
+            self.next_at += self.stretch(settings);
             if self.next_slot == 0 {
                 self.pick_at = now + PICK_CLOCKS;
             }

@@ -7,6 +7,7 @@ use crate::pins::ports::{OUTPUT_BITS, input, output};
 use crate::random::Stream;
 use crate::scenario::Scenario;
 use rand::{RngExt, SeedableRng};
+use sstdma_model::{Discipline, Settings};
 
 const NODES: usize = 3;
 
@@ -52,19 +53,34 @@ fn shake(rng: &mut Stream, drive: &mut Drive, node: usize) {
 fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
     let mut rng = Stream::seed_from_u64(seed);
     let text = random_scenario(&mut rng);
-    let plan = Scenario::from_toml(&text).unwrap().seed(seed).plan().unwrap();
+    let mut plan = Scenario::from_toml(&text).unwrap().seed(seed).plan().unwrap();
+    let frame = plan.settings.slot_clocks() * u64::from(plan.settings.protocol().slots);
+    let disciplined = seed % 2 == 1;
+    if disciplined {
+        let (protocol, mut timing) =
+            (plan.settings.protocol().clone(), plan.settings.timing().clone());
+        let discipline = timing.discipline.insert(Discipline::default());
+        (discipline.least_clocks, discipline.spread_clocks) = (frame as u32, 7);
+        (discipline.slots_per_pulse, discipline.tolerance_clocks) = (protocol.slots, 3);
+        discipline.holdover_pulses = rng.random_range(0..4);
+        plan.settings = Settings::new(protocol, timing).unwrap();
+    }
     let mut hardware =
         engine.start(&Build { settings: &plan.settings, nodes: NODES, threads: 1 }).unwrap();
     let (mut clocks, mut drive) = (Clocks::new(&plan), Drive::new(NODES));
     let mut checker = Checker::new(&plan.settings, &clocks);
     let mut outputs = Planes::new(OUTPUT_BITS, NODES);
-    let frame = plan.settings.slot_clocks() * u64::from(plan.settings.protocol().slots);
+    clocks.drive(0, &mut drive.planes);
     let (mut next_pulse, mut seen) = (5, [0; 6]);
     for tick in 0..ticks {
         let cohort = &mut clocks.cohorts[0];
         cohort.pulse = tick == next_pulse || rng.random_bool(0.0005);
         cohort.reset = tick == 0 || rng.random_bool(0.0002);
-        if cohort.pulse {
+        if disciplined && tick == next_pulse {
+            let spread = if rng.random_bool(0.8) { 2..6 } else { 0..12 };
+            next_pulse +=
+                frame * (1 + u64::from(rng.random_bool(0.05))) + rng.random_range(spread) - 1;
+        } else if cohort.pulse && !disciplined {
             next_pulse = tick + rng.random_range(1..4) * frame + rng.random_range(0..20) - 10;
         }
         drive.planes.fill(input::pulse, cohort.members.words[0], cohort.pulse);

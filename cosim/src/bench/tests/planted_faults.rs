@@ -7,13 +7,10 @@ use crate::pins::{NodeSet, Planes};
 use crate::{Cosim, Scenario};
 use sstdma_toolchain::{ToolError, scratch_dir};
 
-fn scenario() -> Scenario {
-    let text = "network.topology = 'ring:5'
-        mac = { slots = 3, backoff = [1, 5] }
-        timing = { max_bytes = 6, filter = '2 clocks' }
-        traffic.bytes = [1, 7]";
-    Scenario::from_toml(text).unwrap().frames(10)
-}
+const SCENARIO: &str = "network.topology = 'ring:5'
+    mac = { slots = 3, backoff = [1, 5] }
+    timing = { max_bytes = 6, filter = '2 clocks' }
+    traffic.bytes = [1, 7]";
 
 /// Changes the first `right` in one module of the core to `wrong`.
 fn with_fault(module: &str, right: &str, wrong: &str) -> String {
@@ -27,7 +24,9 @@ fn with_fault(module: &str, right: &str, wrong: &str) -> String {
 #[test]
 fn the_checker_catches_a_fault_in_each_module() {
     let folder = scratch_dir().unwrap();
-    let cosim = Cosim::new(&scenario()).unwrap().mismatch_folder(folder.path());
+    let drifting = "radio = { profile = 'wired', preamble = '0ns', bit_rate = '200Mbit/s' }";
+    let scenario = Scenario::from_toml(&format!("{SCENARIO}\n{drifting}")).unwrap().frames(10);
+    let cosim = Cosim::new(&scenario).unwrap().mismatch_folder(folder.path());
     let run =
         |verilog: &str| cosim.run_on(|build| start_icarus(build, verilog), &mut |_| ()).unwrap();
     assert!(run(&core_verilog()).passed());
@@ -38,6 +37,8 @@ fn the_checker_catches_a_fault_in_each_module() {
             "cfg_priority0_last > cfg_last_period",
             "cfg_priority0_last >= cfg_last_period",
         ),
+        ("__tracker", "extra = learned__q", "extra = count2__q"),
+        ("__spreader", "stall = in_tail &", "stall = accrue |"),
         ("__timer", "upcoming__q >= last_slot", "upcoming__q > last_slot"),
         ("__latch", "streak__q >= filter_clocks", "streak__q > filter_clocks"),
         ("__latch__synchronizer", "level = settled__q", "level = metastable__q"),
@@ -81,7 +82,7 @@ impl Hardware for Tampered {
 
 /// What the monitor says with no help from the checker.
 fn verdict(tamper: Tampering) -> String {
-    let plan = scenario().topology("clique:2").plan().unwrap();
+    let plan = Scenario::from_toml(SCENARIO).unwrap().topology("clique:2").plan().unwrap();
     let build = Build { settings: &plan.settings, nodes: 2, threads: 1 };
     let (hardware, honest) = (Engine::RustHdl.start(&build).unwrap(), Planes::new(OUTPUT_BITS, 2));
     let mut tampered = Tampered { hardware, honest, tamper, tick: 0 };

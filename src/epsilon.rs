@@ -1,0 +1,218 @@
+use crate::capture::{EdgeFlags, seconds};
+use crate::console::{self, duration};
+use crate::exit::{Answer, Status, Stop};
+use crate::network::{RadioFlags, settings_json, with};
+use serde_json::{Map, json};
+use sstdma_cosim::Scenario;
+use sstdma_cosim::internal::{Distance, Plan, RadioKeys, RadioPlan, Time};
+use std::path::PathBuf;
+
+/// As many slots as a node on the board has by default.
+const DEFAULT_NETWORK: &str = "clique:8";
+
+/// Budget the signaling period for a radio, and derive the settings that follow
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma epsilon --radio 802.11p --range 300m")]
+#[command(mut_arg("from", |from| from.requires("capture")), mut_arg("to", |to| to.requires("capture")))]
+pub struct Arguments {
+    /// A scenario file, whose settings the flags override
+    #[arg(value_name = "SCENARIO.toml")]
+    scenario: Option<PathBuf>,
+    #[command(flatten)]
+    radio: RadioFlags,
+    /// The sensing range [default: the profile's]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    range: Option<Distance>,
+    /// Exit with status 1 if a period must be longer [default: the profile's slot time]
+    #[arg(long, value_name = "TIME", value_parser = seconds, allow_hyphen_values = true)]
+    limit: Option<f64>,
+    /// Slots per frame [default: 8]
+    #[arg(long, value_name = "T")]
+    slots: Option<u32>,
+    /// Signaling periods per slot [default: 3]
+    #[arg(long, value_name = "n")]
+    periods: Option<u32>,
+    /// The glitch filter's length [default: none]
+    #[arg(long, value_name = "TIME")]
+    filter: Option<Time>,
+    /// A capture from a transmit pin to another radio's carrier pin. Its worst delay stands in for turnaround and detection
+    #[arg(long, value_name = "FILE", requires_all = ["from", "to"], help_heading = "From a capture")]
+    capture: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "From a capture")]
+    edges: EdgeFlags,
+}
+
+impl Arguments {
+    fn figures(&self) -> Result<RadioKeys, Stop> {
+        let mut figures = self.radio.figures();
+        let Some(path) = &self.capture else { return Ok(figures) };
+        let found = self.edges.measure(path)?;
+        if found.missed > 0 {
+            let cause = format!(
+                "{}: {} edges got no answer, so its worst delay is unknown",
+                path.display(),
+                found.missed
+            );
+            return Err(Stop::bad_input(cause));
+        }
+        figures.measured_delay = Some((
+            found.greatest / 1e9,
+            format!("measured: worst of {} in {}", found.count, path.display()),
+        ));
+        Ok(figures)
+    }
+
+    fn plan(&self) -> Result<Plan, Stop> {
+        let mut scenario =
+            self.scenario.as_ref().map(Scenario::load).transpose()?.unwrap_or_default();
+        scenario = self.radio.apply(scenario)?.radio_figures(self.figures()?).at_true_scale();
+        let in_metres = |range| match range {
+            Distance::Bare(metres) if !scenario.has_topology() => Distance::Metres(metres),
+            other => other,
+        };
+        let range = self.range.map(in_metres);
+        if !scenario.has_topology() {
+            scenario = scenario.topology(DEFAULT_NETWORK);
+        }
+        scenario = with(scenario, range, Scenario::range_with_unit);
+        scenario = with(scenario, self.slots, Scenario::slots);
+        scenario = with(scenario, self.periods, Scenario::periods);
+        Ok(with(scenario, self.filter, Scenario::filter).plan()?)
+    }
+}
+
+/// Rounded to the femtosecond, so that 40 ns is not 40.00000000000001.
+fn ns(seconds: f64) -> f64 {
+    (seconds * 1e15).round() / 1e6
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let plan = arguments.plan()?;
+    let radio = plan.radio.as_ref().ok_or_else(|| Stop::bad_input("name a radio with --radio"))?;
+    console::warn(&plan.warnings);
+    let (budget, timing) = (&radio.budget, plan.settings.timing());
+    let limit = arguments.limit.or(radio.slot_time);
+    let ok = limit.is_none_or(|limit| ns(budget.required()) <= ns(limit));
+    let terms: Map<_, _> =
+        budget.terms().iter().map(|term| (term.name.into(), json!(ns(term.seconds)))).collect();
+    let json = json!({
+        "ok": ok,
+        "radio": radio.name,
+        "range_m": budget.range_metres,
+        "required_ns": ns(budget.required()),
+        "mac_ns": ns(budget.mac()),
+        "terms": terms,
+        "limit_ns": limit.map(ns),
+        "margin_ns": limit.map(|limit| ns(limit - budget.required())),
+        "greatest_range_m": limit.and_then(|limit| budget.greatest_range(limit)),
+        "period_clocks": timing.period_clocks,
+        "guard_clocks": timing.guard_clocks,
+        "slot_clocks": plan.settings.slot_clocks(),
+        "frames_per_pulse": plan.frames_per_pulse,
+        "data_share": data_share(&plan),
+        "settings": settings_json(&plan),
+        "sources": radio.sources,
+    });
+    let text = [describe_budget(radio, limit, ok), describe_settings(&plan, radio)].join("\n");
+    Ok(Answer { text, json, status: Status::of_check(ok) })
+}
+
+fn data_share(plan: &Plan) -> f64 {
+    let slots = plan.frames_per_pulse * u64::from(plan.settings.protocol().slots);
+    slots as f64 * f64::from(plan.settings.timing().data_clocks) / plan.pulse_clocks as f64
+}
+
+fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
+    let budget = &radio.budget;
+    let source = |figure: &str| {
+        radio.sources.get(figure).map_or(String::new(), |text| text.replace(char::is_control, " "))
+    };
+    let mut text = format!(
+        "Radio {} at {} m, with a {} MHz clock\n\n",
+        radio.name,
+        budget.range_metres,
+        budget.clock_hz / 1e6
+    );
+    for term in budget.terms() {
+        let (label, note) = match term.name {
+            "mac_out" => ("MAC out", format!("{} clock, simulated", budget.mac_out_clocks)),
+            "mac_in" => ("MAC in", format!("{} clocks, simulated", budget.mac_in_clocks)),
+            "propagation" => {
+                ("propagation", format!("{} m; {}", budget.range_metres, source("range")))
+            }
+            "pulse_error" => (
+                "skew: pulses",
+                format!("±{}; {}", duration(budget.pulse_error), source("pulse_error")),
+            ),
+            "pulse_sampling" => (
+                "skew: sampling",
+                format!(
+                    "both with {} pulses of holdover; {}",
+                    budget.holdover_pulses,
+                    source("holdover")
+                ),
+            ),
+            "drift" => (
+                "skew: drift",
+                format!(
+                    "±{} ppm; {}",
+                    (budget.clock_tolerance * 1e9).round() / 1e3,
+                    source("clock_tolerance")
+                ),
+            ),
+            figure => (figure, source(figure)),
+        };
+        text += &format!("  {label:<15}{:>11.1} ns   {note}\n", ns(term.seconds));
+    }
+    text += &format!("  {:<15}{:>11.1} ns\n\n", "ε must be", ns(budget.required()));
+    text + &match limit {
+        None => {
+            "No limit to meet: the profile has no slot time, and --limit was not given.\n".into()
+        }
+        Some(limit) => {
+            let (verdict, side) = if ok { ("Passed", "under") } else { ("FAILED", "over") };
+            let reach = budget.greatest_range(limit).map_or("No range passes".into(), |metres| {
+                format!("Ranges up to {} m pass", metres.floor())
+            });
+            format!(
+                "{verdict}: {} {side} the limit of {}. {reach}.\n",
+                duration((limit - budget.required()).abs()),
+                duration(limit)
+            )
+        }
+    }
+}
+
+fn describe_settings(plan: &Plan, radio: &RadioPlan) -> String {
+    let (protocol, timing) = (plan.settings.protocol(), plan.settings.timing());
+    let source = |figure: &str| {
+        radio.sources.get(figure).map_or(String::new(), |text| text.replace(char::is_control, " "))
+    };
+    let mut text =
+        format!("Settings for {} slots of {} periods\n\n", protocol.slots, protocol.periods);
+    let packet = format!(
+        "{} bytes at {} Mbit/s; {}",
+        timing.max_bytes,
+        radio.bits_per_second / 1e6,
+        source("bit_rate")
+    );
+    for (label, clocks, note) in [
+        ("period", timing.period_clocks.into(), String::new()),
+        ("data window", timing.data_clocks.into(), packet),
+        (
+            "guard",
+            timing.guard_clocks.into(),
+            format!("release {}; {}", duration(radio.budget.release), source("release")),
+        ),
+        ("slot", plan.settings.slot_clocks(), String::new()),
+    ] {
+        let time = duration(clocks as f64 / plan.clock.hertz);
+        text += format!("  {label:<12}{clocks:>9} clocks {time:>12}   {note}").trim_end();
+        text += "\n";
+    }
+    let (frames, interval) = (plan.frames_per_pulse, duration(radio.budget.pulse_interval));
+    text + &format!(
+        "\n{frames} frames per pulse of {interval}; {:.1}% of the airtime is data window.\n",
+        100.0 * data_share(plan)
+    )
+}
