@@ -3,7 +3,8 @@
 set -euo pipefail
 
 declare -A package_of=(
-    [iverilog]=iverilog
+    [g++]=g++
+  [iverilog]=iverilog
     [nextpnr-ice40]=nextpnr-ice40
     [shellcheck]=shellcheck
     [tclsh]=tcl

@@ -2,6 +2,7 @@
 
 use sstdma_bsp::design::Kind;
 use sstdma_bsp::registers::tables;
+use sstdma_cosim::internal::{Netlist, Provenance};
 use sstdma_hdl::registers::markdown_table;
 use std::path::Path;
 
@@ -45,5 +46,14 @@ fn the_wiring_table_has_every_pin_on_the_connector() {
         let row =
             pin.mc2.map(|number| format!("| `{}` | {number} | {} |", pin.port, pin.package_pin));
         assert!(row.as_ref().is_none_or(|row| manual.contains(row)), "{row:?}");
+    }
+}
+
+/// Judged by the Verilog that it came from, since versions of Yosys give different gates.
+#[test]
+fn netlist() {
+    let (netlist, provenance) = Netlist::current().unwrap();
+    if *provenance != Provenance::Shipped {
+        is_current("cosim/src/netlist/core.gates", &netlist.to_string());
     }
 }

@@ -16,6 +16,7 @@ mod capture;
 mod engine;
 mod error;
 mod input;
+mod netlist;
 mod outcome;
 mod pins;
 mod radio;
@@ -37,7 +38,9 @@ pub use scenario::Scenario;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::capture::{Capture, Edge, Measurement};
+    pub use crate::engine::core_verilog;
     pub use crate::input::units::{Distance, Frequency, Ratio, Time};
+    pub use crate::netlist::{Netlist, Provenance};
     pub use crate::radio::{BUILT_IN, RadioKeys};
     pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
 }

@@ -3,9 +3,12 @@
 use crate::bench::Bench;
 use crate::engine::{Build, Engine, Hardware};
 use crate::error::{Error, InputError};
+use crate::netlist::Netlist;
 use crate::outcome::{Failure, FailureKind, NodeOutcome, Outcome};
+use crate::pins::Vectors;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::Trace;
+use sstdma_toolchain::Tool;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -30,7 +33,8 @@ pub struct Progress {
 #[must_use]
 pub struct Cosim {
     plan: Plan,
-    engine: Engine,
+    engine: Option<Engine>,
+    vectors: Vectors,
     threads: usize,
     vcd: Option<PathBuf>,
     vcd_nodes: Vec<String>,
@@ -42,7 +46,8 @@ impl Cosim {
     pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
         Ok(Self {
             plan: scenario.plan()?,
-            engine: Engine::RustHdl,
+            engine: None,
+            vectors: Vectors::chosen()?,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             vcd: None,
             vcd_nodes: Vec::new(),
@@ -50,8 +55,9 @@ impl Cosim {
         })
     }
 
+    /// By default it is the fastest at hand.
     pub fn engine(self, engine: Engine) -> Self {
-        Self { engine, ..self }
+        Self { engine: Some(engine), ..self }
     }
 
     /// At most this many threads. The result does not depend on it.
@@ -80,31 +86,66 @@ impl Cosim {
     }
 
     /// Calls `report` about ten times a second.
-    pub fn run_with_progress(&self, mut report: impl FnMut(Progress)) -> Result<Outcome, Error> {
-        self.run_on(|build| self.engine.start(build), &mut report)
+    pub fn run_with_progress(
+        &self,
+        mut report: impl FnMut(Progress) + Send,
+    ) -> Result<Outcome, Error> {
+        let (engine, warning) = self.choose_engine()?;
+        let threads = self.threads.min(engine.useful_threads(self.plan.names().len()));
+        let pool = (threads > 1)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok());
+        let mut run =
+            |threads| self.run_on(engine, threads, |build| engine.start(build), &mut report);
+        let mut outcome = match pool.flatten() {
+            Some(pool) => pool.install(|| run(threads)),
+            None => run(1),
+        }?;
+        outcome.warnings.extend(warning);
+        Ok(outcome)
+    }
+
+    /// With a warning if the shipped netlist is stale.
+    fn choose_engine(&self) -> Result<(Engine, Option<String>), Error> {
+        if let Some(other) = self.engine.filter(|&engine| engine != Engine::Netlist) {
+            return Ok((other, None));
+        }
+        match Netlist::current() {
+            Ok((_, provenance)) => Ok((Engine::Netlist, provenance.warning())),
+            Err(error) if self.engine.is_some() => Err(error),
+            Err(error) if Tool::VERILATOR.find().is_ok() => {
+                Ok((Engine::Verilator, Some(error.to_string())))
+            }
+            Err(error) => Ok((Engine::RustHdl, Some(error.to_string()))),
+        }
     }
 
     pub(crate) fn run_on(
         &self,
+        engine: Engine,
+        threads: usize,
         start: impl Fn(&Build) -> Result<Box<dyn Hardware>, Error>,
         report: &mut dyn FnMut(Progress),
     ) -> Result<Outcome, Error> {
         let plan = &self.plan;
         let mut trace = self.vcd.as_deref().map(|path| self.open_trace(path)).transpose()?;
-        let build =
-            Build { settings: &plan.settings, nodes: plan.names().len(), threads: self.threads };
+        let build = Build {
+            settings: &plan.settings,
+            nodes: plan.names().len(),
+            threads,
+            vectors: self.vectors,
+        };
         let mut hardware = start(&build)?;
-        let mut bench = Bench::new(plan);
+        let mut bench = Bench::new(plan, &build);
 
         let began = Instant::now();
         play(plan, &mut bench, hardware.as_mut(), trace.as_mut(), report)?;
-        let mut outcome = self.outcome(&bench, began.elapsed());
+        let mut outcome = self.outcome(engine, &bench, began.elapsed());
         trace.map(Trace::finish).transpose()?;
         drop(hardware);
 
         if let Some(mismatch) = outcome.mismatches.first() {
             let node = plan.find_nodes(std::slice::from_ref(&mismatch.node))?;
-            match self.trace_mismatch(start(&build)?.as_mut(), &node, bench.tick - 1) {
+            match self.trace_mismatch(start(&build)?.as_mut(), &build, &node, bench.tick - 1) {
                 Ok(path) => outcome.mismatch_vcd = Some(path),
                 Err(error) => outcome.warnings.push(format!("no trace of the mismatch: {error}")),
             }
@@ -127,13 +168,14 @@ impl Cosim {
     fn trace_mismatch(
         &self,
         hardware: &mut dyn Hardware,
+        build: &Build,
         node: &[usize],
         at: u64,
     ) -> Result<PathBuf, Error> {
         let numbered = |number| self.mismatch_folder.join(format!("mismatch-{number}.vcd"));
         let path = (1..).map(numbered).find(|path| !path.exists()).unwrap_or_default();
         let (mut trace, mut bench) =
-            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan));
+            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan, build));
         while bench.tick <= at + TICKS_AFTER_MISMATCH {
             bench.settle(hardware)?;
             if bench.tick + TICKS_BEFORE_MISMATCH >= at {
@@ -145,7 +187,7 @@ impl Cosim {
         Ok(path)
     }
 
-    fn outcome(&self, bench: &Bench, elapsed: Duration) -> Outcome {
+    fn outcome(&self, engine: Engine, bench: &Bench, elapsed: Duration) -> Outcome {
         let convergence = &bench.convergence;
         let node = |(index, name): (usize, &String)| NodeOutcome {
             name: name.clone(),
@@ -153,7 +195,7 @@ impl Cosim {
             present: bench.present()[index],
         };
         Outcome {
-            engine: self.engine,
+            engine,
             nodes: self.plan.names().iter().enumerate().map(node).collect(),
             edges: self.plan.graph().edge_count(),
             frames: convergence.frames_judged,

@@ -17,7 +17,7 @@ pub struct Arguments {
     /// Run exactly this many frames [default: until legal, and 3 more]
     #[arg(long, value_name = "F", allow_negative_numbers = true)]
     frames: Option<u64>,
-    /// What simulates the hardware [default: rust-hdl]
+    /// What simulates the hardware [default: the fastest at hand]
     #[arg(long, value_parser = engine_parser())]
     engine: Option<Engine>,
     /// Use at most this many threads [default: all cores]

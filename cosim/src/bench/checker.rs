@@ -1,11 +1,11 @@
 //! The lock-step checker: every output of every node against the model, on every clock.
 
-use super::clocks::Clocks;
-use super::drive::Drive;
+use super::clocks::{Clocks, Cohort};
+
 use crate::pins::ports::{OUTPUT_BITS, Port, input, output};
 use crate::pins::{Group, NodeSet, Planes, Row, nodes_in};
 use sstdma_model::Settings;
-use sstdma_model::timing::{Audience, Mac, MacPins, Timer, TimerPins, WIRES};
+use sstdma_model::timing::{Audience, Mac, MacInputs, MacPins, Timer, TimerPins, WIRES};
 
 /// The outputs that follow an input within the same clock.
 const HANDSHAKES: u32 = 1 << output::send_ready.offset | 1 << output::phy_tx_valid.offset;
@@ -53,9 +53,8 @@ impl<'a> Checker<'a> {
     }
 
     /// Steps the nodes that something happens to in this tick.
-    pub fn predict(&mut self, clocks: &Clocks, drive: &mut Drive) {
-        for (cohort, timer) in
-            clocks.cohorts.iter().zip(&self.timers).filter(|(cohort, _)| cohort.clocked)
+    pub fn predict(&mut self, cohorts: &[Cohort], inputs: &[MacInputs], changed: &mut NodeSet) {
+        for (cohort, timer) in cohorts.iter().zip(&self.timers).filter(|(cohort, _)| cohort.clocked)
         {
             let moment = timer.moment();
             for &(word, members) in &cohort.members.words {
@@ -64,15 +63,15 @@ impl<'a> Checker<'a> {
                     Audience::Contenders => self.contending.words[word],
                     Audience::Everyone => !0,
                 };
-                let mut due = members & (called | drive.changed.words[word]);
-                drive.changed.words[word] &= !members;
+                let mut due = members & (called | changed.words[word]);
+                changed.words[word] &= !members;
                 for node in nodes_in(word, members & !due & self.with_deadline.words[word]) {
                     due |= u64::from(self.macs[node].next_event() == Some(moment.clock))
                         << (node % 64);
                 }
                 for node in nodes_in(word, due) {
                     let mac = &mut self.macs[node];
-                    let pins = pack(mac.step(moment, &drive.nodes[node], self.settings));
+                    let pins = pack(mac.step(moment, &inputs[node], self.settings));
                     self.with_deadline.put(node, mac.next_event().is_some());
                     self.contending.put(node, mac.is_contending());
                     let changed = pins ^ std::mem::replace(&mut self.latest[node], pins);
@@ -86,6 +85,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The nodes and ports where the hardware differs from the model.
+    #[inline(always)]
     pub fn compare(
         &self,
         inputs: &Planes,

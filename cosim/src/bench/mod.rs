@@ -20,10 +20,10 @@ mod sources;
 #[cfg(test)]
 mod tests;
 
-use crate::engine::Hardware;
+use crate::engine::{Build, Hardware};
 use crate::outcome::{Failure, FailureKind, Mismatch, Packets, TimingFindings};
 use crate::pins::ports::{OUTPUT_BITS, Port, output};
-use crate::pins::{Planes, Row};
+use crate::pins::{Planes, Row, Vectors};
 use crate::scenario::Plan;
 use calendar::Calendar;
 use checker::Checker;
@@ -40,6 +40,8 @@ use sstdma_toolchain::ToolError;
 
 pub(crate) struct Bench<'a> {
     plan: &'a Plan,
+    vectors: Vectors,
+    parallel: bool,
     pub tick: u64,
     calendar: Calendar,
     clocks: Clocks<'a>,
@@ -64,7 +66,7 @@ pub(crate) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub fn new(plan: &'a Plan, build: &Build) -> Self {
         let nodes = plan.names().len();
         let (clocks, calendar, mut drive) =
             (Clocks::new(plan), Calendar::new(plan), Drive::new(nodes));
@@ -72,6 +74,8 @@ impl<'a> Bench<'a> {
         calendar.present.iter().enumerate().for_each(|(node, &there)| drive.enable(node, there));
         Self {
             plan,
+            vectors: build.vectors,
+            parallel: build.threads > 1,
             tick: 0,
             on_air: vec![Default::default(); outputs.block_count()],
             checker: Checker::new(&plan.settings, &clocks),
@@ -105,12 +109,22 @@ impl<'a> Bench<'a> {
         }
         self.deliveries.drive(self.tick, &mut self.drive.planes);
 
-        hardware.tick(&self.drive.planes, &self.clocks.clocked, &mut self.outputs)?;
-        self.checker.predict(&self.clocks, &mut self.drive);
+        let (clocks, Drive { planes, nodes, changed }) = (&self.clocks, &mut self.drive);
+        let mut simulate = || hardware.tick(planes, &clocks.clocked, &mut self.outputs);
+        let mut predict = || self.checker.predict(&clocks.cohorts, nodes, changed);
+        if self.parallel {
+            rayon::join(predict, simulate).1?;
+        } else {
+            predict();
+            simulate()?;
+        }
+        planes.forget_writes();
         self.node_cycles += self.clocks.clocked_count;
         if self.mismatches.is_empty() {
-            let found =
-                self.checker.compare(&self.drive.planes, &self.outputs, &self.clocks.clocked);
+            let found = self.vectors.run(
+                #[inline(always)]
+                || self.checker.compare(&self.drive.planes, &self.outputs, &self.clocks.clocked),
+            );
             self.mismatches =
                 found.into_iter().map(|(node, port)| self.mismatch(node, port)).collect();
         }

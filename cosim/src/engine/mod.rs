@@ -1,17 +1,22 @@
 //! The simulators that can play the hardware.
 
+mod gates;
 mod icarus;
 mod node_by_node;
 mod rust_hdl;
+mod verilator;
+mod verilator_build;
 mod wrapper;
 
 use crate::error::{Error, InputError};
-use crate::pins::{NodeSet, Planes};
+use crate::netlist::Netlist;
+use crate::pins::{NodeSet, Planes, Vectors};
 use node_by_node::NodeByNode;
 use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
 use std::fmt;
 use std::str::FromStr;
+pub use wrapper::core_verilog;
 
 /// What simulates the hardware.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,22 +26,38 @@ pub enum Engine {
     RustHdl,
     /// Icarus Verilog, on the emitted Verilog.
     Icarus,
+    /// Verilator, on the emitted Verilog.
+    Verilator,
+    /// The synthesized gates, hundreds of nodes at a time. It is the fastest, and needs no outside program.
+    Netlist,
 }
 
 impl Engine {
-    pub const ALL: &[Self] = &[Self::RustHdl, Self::Icarus];
+    pub const ALL: &[Self] = &[Self::RustHdl, Self::Icarus, Self::Verilator, Self::Netlist];
 
     /// As on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::RustHdl => "rust-hdl",
             Self::Icarus => "icarus",
+            Self::Verilator => "verilator",
+            Self::Netlist => "netlist",
+        }
+    }
+
+    /// With fewer nodes for each, waking a thread on every clock costs more than it saves.
+    pub(crate) fn useful_threads(self, nodes: usize) -> usize {
+        match self {
+            Self::RustHdl => nodes / 8,
+            Self::Icarus | Self::Verilator => 1,
+            Self::Netlist => nodes / 2048,
         }
     }
 
     fn most_nodes(self) -> usize {
         match self {
-            Self::RustHdl => 50_000,
+            Self::RustHdl | Self::Verilator => 50_000,
+            Self::Netlist => crate::topology::MOST_NODES,
             Self::Icarus => 2_000,
         }
     }
@@ -48,7 +69,12 @@ impl Engine {
         }
         Ok(match self {
             Self::RustHdl => Box::new(NodeByNode::new(rust_hdl::RustHdl::new(build), build.nodes)),
-            Self::Icarus => start_icarus(build, &wrapper::core_verilog())?,
+            Self::Icarus => start_icarus(build, &core_verilog())?,
+            Self::Verilator => Box::new(NodeByNode::new(
+                verilator::Verilator::start(build, &core_verilog())?,
+                build.nodes,
+            )),
+            Self::Netlist => start_gates(build, &Netlist::current()?.0),
         })
     }
 }
@@ -57,8 +83,9 @@ pub(crate) fn start_icarus(build: &Build, core: &str) -> Result<Box<dyn Hardware
     Ok(Box::new(NodeByNode::new(icarus::Icarus::start(build, core)?, build.nodes)))
 }
 
-#[cfg(test)]
-pub(crate) use wrapper::core_verilog;
+pub(crate) fn start_gates(build: &Build, netlist: &Netlist) -> Box<dyn Hardware> {
+    Box::new(gates::Gates::new(netlist, build))
+}
 
 impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -80,11 +107,20 @@ impl FromStr for Engine {
 pub(crate) struct Build<'a> {
     pub settings: &'a Settings,
     pub nodes: usize,
+    /// More than one only inside a thread pool.
     pub threads: usize,
+    pub vectors: Vectors,
+}
+
+#[cfg(test)]
+impl<'a> Build<'a> {
+    pub fn plain(settings: &'a Settings, nodes: usize) -> Self {
+        Self { settings, nodes, threads: 1, vectors: Vectors::PORTABLE }
+    }
 }
 
 /// Many copies of the core.
-pub(crate) trait Hardware {
+pub(crate) trait Hardware: Send {
     /// One tick: applies `inputs`, reads `outputs`, then gives a clock edge to the `clocked` nodes.
     /// `outputs` still holds what the last call left there.
     fn tick(

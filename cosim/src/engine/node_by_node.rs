@@ -6,7 +6,7 @@ use crate::pins::{NodeSet, Planes};
 use sstdma_toolchain::ToolError;
 
 /// Like [`Hardware`], with each node's ports packed into one number.
-pub(super) trait Simulator {
+pub(super) trait Simulator: Send {
     fn tick(
         &mut self,
         inputs: &[u128],

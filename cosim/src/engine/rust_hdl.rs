@@ -4,16 +4,13 @@ use super::Build;
 use super::node_by_node::Simulator;
 use crate::pins::{NodeSet, ports};
 use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+
 use sstdma_hdl::{Clocked, Core};
 use sstdma_toolchain::ToolError;
 
-/// With fewer, waking a thread on every clock costs more than it saves.
-const LEAST_NODES_PER_THREAD: usize = 8;
-
 pub(super) struct RustHdl {
     cores: Vec<Core>,
-    pool: Option<ThreadPool>,
+    parallel: bool,
 }
 
 impl RustHdl {
@@ -24,10 +21,7 @@ impl RustHdl {
             values.iter().for_each(|&(name, value)| core.cfg.set(name, value));
             core
         };
-        let threads = build.threads.min(build.nodes / LEAST_NODES_PER_THREAD);
-        let pool =
-            (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads).build().ok());
-        Self { cores: (0..build.nodes).map(configured).collect(), pool: pool.flatten() }
+        Self { cores: (0..build.nodes).map(configured).collect(), parallel: build.threads > 1 }
     }
 }
 
@@ -46,12 +40,10 @@ impl Simulator for RustHdl {
                 core.edge();
             }
         };
-        let cores = &mut self.cores;
-        match &self.pool {
-            Some(pool) => {
-                pool.install(|| cores.par_iter_mut().zip(outputs).enumerate().for_each(tick))
-            }
-            None => cores.iter_mut().zip(outputs).enumerate().for_each(tick),
+        if self.parallel {
+            self.cores.par_iter_mut().zip(outputs).enumerate().for_each(tick);
+        } else {
+            self.cores.iter_mut().zip(outputs).enumerate().for_each(tick);
         }
         Ok(())
     }

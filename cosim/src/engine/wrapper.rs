@@ -4,7 +4,7 @@ use crate::pins::ports::{INPUT_BITS, OUTPUT_BITS, Port, input, output};
 use sstdma_hdl::Core;
 use sstdma_model::Settings;
 
-pub(crate) fn core_verilog() -> String {
+pub fn core_verilog() -> String {
     sstdma_hdl::verilog(Core::default(), "sstdma_core")
 }
 

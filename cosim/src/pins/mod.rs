@@ -3,6 +3,8 @@
 mod node_set;
 mod planes;
 pub(crate) mod ports;
+mod vectors;
 
 pub(crate) use node_set::{Group, NodeSet, nodes_in};
 pub(crate) use planes::{Planes, Row};
+pub(crate) use vectors::Vectors;

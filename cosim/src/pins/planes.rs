@@ -13,6 +13,11 @@ impl Row {
     pub const LANES: usize = 64 * Self::WORDS;
 
     #[inline(always)]
+    pub fn splat(word: u64) -> Self {
+        Self([word; Self::WORDS])
+    }
+
+    #[inline(always)]
     pub fn any(self) -> bool {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
@@ -53,11 +58,31 @@ impl Not for Row {
 pub(crate) struct Planes {
     bits: usize,
     rows: Vec<Row>,
+    /// The bits that may have been written since [`Self::forget_writes`].
+    written: u128,
 }
 
 impl Planes {
     pub fn new(bits: usize, nodes: usize) -> Self {
-        Self { bits, rows: vec![Row::default(); bits * nodes.div_ceil(Row::LANES)] }
+        Self { bits, rows: vec![Row::default(); bits * nodes.div_ceil(Row::LANES)], written: !0 }
+    }
+
+    pub fn written(&self) -> u128 {
+        self.written
+    }
+
+    pub fn forget_writes(&mut self) {
+        self.written = 0;
+    }
+
+    /// The rows of each run of so many blocks.
+    pub fn runs(&self, blocks: usize) -> std::slice::Chunks<'_, Row> {
+        self.rows.chunks(blocks * self.bits)
+    }
+
+    pub fn runs_mut(&mut self, blocks: usize) -> std::slice::ChunksMut<'_, Row> {
+        self.written = !0;
+        self.rows.chunks_mut(blocks * self.bits)
     }
 
     pub fn block_count(&self) -> usize {
@@ -71,6 +96,7 @@ impl Planes {
 
     #[inline(always)]
     pub fn block_mut(&mut self, block: usize) -> &mut [Row] {
+        self.written = !0;
         &mut self.rows[block * self.bits..][..self.bits]
     }
 
@@ -80,7 +106,7 @@ impl Planes {
     }
 
     #[inline(always)]
-    pub fn word_mut(&mut self, bit: usize, word: usize) -> &mut u64 {
+    fn word_mut(&mut self, bit: usize, word: usize) -> &mut u64 {
         &mut self.rows[word / Row::WORDS * self.bits + bit].0[word % Row::WORDS]
     }
 
@@ -104,6 +130,7 @@ impl Planes {
     #[inline]
     pub fn fill(&mut self, port: Port, (word, mask): (usize, u64), value: impl Into<u32>) {
         let value = value.into();
+        self.written |= port.mask();
         for bit in 0..port.width {
             let stored = self.word_mut(port.offset + bit, word);
             *stored = *stored & !mask | mask & spread(value, bit);
@@ -121,6 +148,7 @@ impl Planes {
     /// Inverts one node's bits, counted from the first port, where `flips` has ones.
     #[inline]
     pub fn flip(&mut self, node: usize, mut flips: u128) {
+        self.written |= flips;
         while flips != 0 {
             *self.word_mut(flips.trailing_zeros() as usize, node / 64) ^= 1 << (node % 64);
             flips &= flips - 1;
@@ -143,6 +171,7 @@ impl Planes {
             }
             low ^= low << (size / 2);
         }
+        self.written |= port.mask();
         for (bit, plane) in matrix.into_iter().enumerate() {
             *self.word_mut(port.offset + bit, word) = plane;
         }

@@ -21,6 +21,11 @@ impl Port {
         u128::from(value.into()) << self.offset
     }
 
+    #[inline(always)]
+    pub fn mask(self) -> u128 {
+        ((1 << self.width) - 1) << self.offset
+    }
+
     pub fn bits(self) -> std::ops::Range<usize> {
         self.offset..self.offset + self.width
     }

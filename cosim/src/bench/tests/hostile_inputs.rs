@@ -65,8 +65,7 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         discipline.holdover_pulses = rng.random_range(0..4);
         plan.settings = Settings::new(protocol, timing).unwrap();
     }
-    let mut hardware =
-        engine.start(&Build { settings: &plan.settings, nodes: NODES, threads: 1 }).unwrap();
+    let mut hardware = engine.start(&Build::plain(&plan.settings, NODES)).unwrap();
     let (mut clocks, mut drive) = (Clocks::new(&plan), Drive::new(NODES));
     let mut checker = Checker::new(&plan.settings, &clocks);
     let mut outputs = Planes::new(OUTPUT_BITS, NODES);
@@ -89,7 +88,7 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         (0..NODES).for_each(|node| shake(&mut rng, &mut drive, node));
 
         hardware.tick(&drive.planes, &clocks.clocked, &mut outputs).unwrap();
-        checker.predict(&clocks, &mut drive);
+        checker.predict(&clocks.cohorts, &drive.nodes, &mut drive.changed);
         let mismatches = checker.compare(&drive.planes, &outputs, &clocks.clocked);
         assert!(mismatches.is_empty(), "seed {seed}, tick {tick}: {mismatches:?}\n{text}");
         checker.clock_edge(&clocks);
@@ -121,4 +120,9 @@ fn the_rust_modules_follow_the_model() {
 #[test]
 fn the_verilog_follows_the_model() {
     agree(Engine::Icarus, 30..34, 3000);
+}
+
+#[test]
+fn the_gates_follow_the_model() {
+    agree(Engine::Netlist, 34..134, 10_000);
 }

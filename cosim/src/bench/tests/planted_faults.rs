@@ -27,8 +27,9 @@ fn the_checker_catches_a_fault_in_each_module() {
     let drifting = "radio = { profile = 'wired', preamble = '0ns', bit_rate = '200Mbit/s' }";
     let scenario = Scenario::from_toml(&format!("{SCENARIO}\n{drifting}")).unwrap().frames(10);
     let cosim = Cosim::new(&scenario).unwrap().mismatch_folder(folder.path());
-    let run =
-        |verilog: &str| cosim.run_on(|build| start_icarus(build, verilog), &mut |_| ()).unwrap();
+    let run = |verilog: &str| {
+        cosim.run_on(Engine::Icarus, 1, |build| start_icarus(build, verilog), &mut |_| ()).unwrap()
+    };
     assert!(run(&core_verilog()).passed());
     for (module, right, wrong) in [
         ("", "recv_ok = phy_rx_ok", "recv_ok = phy_rx_last"),
@@ -83,10 +84,10 @@ impl Hardware for Tampered {
 /// What the monitor says with no help from the checker.
 fn verdict(tamper: Tampering) -> String {
     let plan = Scenario::from_toml(SCENARIO).unwrap().topology("clique:2").plan().unwrap();
-    let build = Build { settings: &plan.settings, nodes: 2, threads: 1 };
+    let build = Build::plain(&plan.settings, 2);
     let (hardware, honest) = (Engine::RustHdl.start(&build).unwrap(), Planes::new(OUTPUT_BITS, 2));
     let mut tampered = Tampered { hardware, honest, tamper, tick: 0 };
-    let mut bench = Bench::new(&plan);
+    let mut bench = Bench::new(&plan, &build);
     while bench.frames() < 30 && bench.failure.is_none() {
         bench.settle(&mut tampered).unwrap();
         bench.react();

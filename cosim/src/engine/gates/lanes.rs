@@ -1,0 +1,126 @@
+//! Runs the program for some blocks of nodes, one node to a bit.
+//!
+//! Only a task whose input has changed, in any lane, is done again. On most clocks that is little
+//! more than the low bits of the counters.
+
+use super::program::{FIRST_FLIP_FLOP, FIRST_INPUT, Program, Step};
+use crate::pins::Row;
+use crate::pins::ports::{INPUT_BITS, OUTPUT_BITS};
+
+pub(super) struct Lanes {
+    blocks: usize,
+    /// The rows of signal 0, then of signal 1, and so on.
+    values: Vec<Row>,
+    /// A bit for each task.
+    due: Vec<u64>,
+}
+
+/// What one tick gives to these blocks, and takes from them.
+pub(super) struct Pins<'a> {
+    pub inputs: &'a [Row],
+    pub written: u128,
+    pub clocked: &'a [Row],
+    pub outputs: &'a mut [Row],
+}
+
+impl Lanes {
+    pub fn new(program: &Program, blocks: usize) -> Self {
+        let mut values = vec![Row::default(); program.readers.len() * blocks];
+        values[blocks..2 * blocks].fill(Row::splat(!0));
+        let mut due = vec![0; program.tasks().div_ceil(64)];
+        (0..program.tasks()).for_each(|task| due[task / 64] |= 1 << (task % 64));
+        Self { blocks, values, due }
+    }
+
+    #[inline(always)]
+    pub fn tick(&mut self, program: &Program, pins: Pins) {
+        for bit in (0..INPUT_BITS).filter(|bit| pins.written >> bit & 1 == 1) {
+            let driven = pins.inputs[bit..].iter().step_by(INPUT_BITS).copied();
+            if update(self.rows_mut(FIRST_INPUT + bit), driven) {
+                self.wake_readers(program, FIRST_INPUT + bit);
+            }
+        }
+
+        let (gates, first_gate) =
+            (program.steps.len(), FIRST_FLIP_FLOP + program.next_values.len());
+        let mut task = 0;
+        while let Some(found) = self.take_next(task) {
+            task = found + 1;
+            if found < gates {
+                if self.evaluate(&program.steps[found], first_gate + found) {
+                    self.wake_readers(program, first_gate + found);
+                }
+            } else if let Some(&signal) = program.outputs.get(found - gates) {
+                let shown = pins.outputs[found - gates..].iter_mut().step_by(OUTPUT_BITS);
+                shown.zip(&*self.rows_mut(signal as usize)).for_each(|(pin, row)| *pin = *row);
+            } else {
+                self.clock(program, found, found - gates - OUTPUT_BITS, pins.clocked);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn rows_mut(&mut self, signal: usize) -> &mut [Row] {
+        &mut self.values[signal * self.blocks..][..self.blocks]
+    }
+
+    #[inline(always)]
+    fn wake_readers(&mut self, program: &Program, signal: usize) {
+        program.readers[signal].iter().for_each(|&(word, tasks)| self.due[word] |= tasks);
+    }
+
+    #[inline(always)]
+    fn take_next(&mut self, from: usize) -> Option<usize> {
+        let mut word = from / 64;
+        let mut tasks = self.due.get(word)? & !0 << (from % 64);
+        while tasks == 0 {
+            word += 1;
+            tasks = *self.due.get(word)?;
+        }
+        self.due[word] ^= tasks & tasks.wrapping_neg();
+        Some(word * 64 + tasks.trailing_zeros() as usize)
+    }
+
+    /// True if the gate's output has changed.
+    #[inline(always)]
+    fn evaluate(&mut self, step: &Step, signal: usize) -> bool {
+        let blocks = self.blocks;
+        let (before, own) = self.values.split_at_mut(signal * blocks);
+        let rows = |input: usize| &before[step.inputs[input] as usize * blocks..][..blocks];
+        let term = |index: usize| Row::splat(i64::from(step.terms[index]) as u64);
+        let (t0, t1, t2, t3) = (term(0), term(1), term(2), term(3));
+        let (t4, t5, t6, t7) = (term(4), term(5), term(6), term(7));
+        let results = rows(0).iter().zip(rows(1)).zip(rows(2)).map(|((&a, &b), &c)| {
+            let without_c = t0 ^ (a & t1) ^ (b & (t2 ^ (a & t3)));
+            without_c ^ (c & (t4 ^ (a & t5) ^ (b & (t6 ^ (a & t7)))))
+        });
+        update(&mut own[..blocks], results)
+    }
+
+    #[inline(always)]
+    fn clock(&mut self, program: &Program, task: usize, flip_flop: usize, clocked: &[Row]) {
+        let (own, next) = (FIRST_FLIP_FLOP + flip_flop, program.next_values[flip_flop] as usize);
+        let (mut moved, mut waiting) = (Row::default(), Row::default());
+        for (block, &clocked) in clocked.iter().enumerate() {
+            let next = self.values[next * self.blocks + block];
+            let held = &mut self.values[own * self.blocks + block];
+            let differs = *held ^ next;
+            *held = *held ^ (differs & clocked);
+            (moved, waiting) = (moved | (differs & clocked), waiting | (differs & !clocked));
+        }
+        self.due[task / 64] |= u64::from(waiting.any()) << (task % 64);
+        if moved.any() {
+            self.wake_readers(program, own);
+        }
+    }
+}
+
+/// True if any row has changed.
+#[inline(always)]
+fn update(rows: &mut [Row], values: impl Iterator<Item = Row>) -> bool {
+    let mut changed = Row::default();
+    for (row, value) in rows.iter_mut().zip(values) {
+        changed = changed | (std::mem::replace(row, value) ^ value);
+    }
+    changed.any()
+}

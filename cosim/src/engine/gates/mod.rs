@@ -1,0 +1,66 @@
+//! Engine `netlist`: the synthesized gates, for 512 nodes at a stroke.
+
+mod lanes;
+mod program;
+
+use super::{Build, Hardware};
+use crate::netlist::Netlist;
+use crate::pins::{NodeSet, Planes, Row, Vectors};
+use lanes::{Lanes, Pins};
+use program::Program;
+use rayon::prelude::*;
+use sstdma_toolchain::ToolError;
+
+/// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
+const MOST_BLOCKS_TOGETHER: usize = 8;
+
+pub(super) struct Gates {
+    program: Program,
+    vectors: Vectors,
+    blocks_together: usize,
+    parts: Vec<Lanes>,
+    clocked: Vec<Row>,
+    parallel: bool,
+}
+
+impl Gates {
+    pub fn new(netlist: &Netlist, build: &Build) -> Self {
+        let (program, blocks) =
+            (Program::new(netlist, build.settings), build.nodes.div_ceil(Row::LANES));
+        let blocks_together = blocks.div_ceil(blocks.div_ceil(MOST_BLOCKS_TOGETHER));
+        let clocked = vec![Row::default(); blocks];
+        let parts: Vec<_> =
+            clocked.chunks(blocks_together).map(|part| Lanes::new(&program, part.len())).collect();
+        let parallel = build.threads > 1 && parts.len() > 1;
+        Self { program, vectors: build.vectors, blocks_together, parts, clocked, parallel }
+    }
+}
+
+impl Hardware for Gates {
+    fn tick(
+        &mut self,
+        inputs: &Planes,
+        clocked: &NodeSet,
+        outputs: &mut Planes,
+    ) -> Result<(), ToolError> {
+        self.clocked.iter_mut().enumerate().for_each(|(block, row)| *row = clocked.row(block));
+        let (blocks, written) = (self.blocks_together, inputs.written());
+        let pins =
+            inputs.runs(blocks).zip(self.clocked.chunks(blocks)).zip(outputs.runs_mut(blocks));
+        let pins =
+            pins.map(|((inputs, clocked), outputs)| Pins { inputs, written, clocked, outputs });
+        let tick = |(lanes, pins): (&mut Lanes, Pins)| {
+            self.vectors.run(
+                #[inline(always)]
+                || lanes.tick(&self.program, pins),
+            );
+        };
+        let work = self.parts.iter_mut().zip(pins);
+        if self.parallel {
+            work.collect::<Vec<_>>().into_par_iter().for_each(tick);
+        } else {
+            work.for_each(tick);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! Has Verilator and a C++ compiler make a shared library of the Verilog, once.
+
+use crate::error::Error;
+use sstdma_toolchain::{
+    OutputError, Program, Tool, cache_dir, fingerprint, scratch_dir, write_whole,
+};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const NODES: &str = include_str!("verilator_nodes.cpp");
+const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign fast --x-initial 0 --noassert -Wno-fatal \
+    --output-split 0 --top-module node --prefix Vnode --Mdir . node.v";
+/// Without the last two, a shared library would call its own functions through a table.
+const CXX_FLAGS: &str =
+    "-std=c++17 -O3 -fPIC -pthread -w -fno-semantic-interposition -fvisibility-inlines-hidden";
+
+pub(super) fn library(verilog: &str) -> Result<PathBuf, Error> {
+    let (verilator, compiler) = (Tool::VERILATOR.find()?, Tool::CXX.find()?);
+    let tools =
+        [verilator.version()?, compiler.version()?, VERILATOR_FLAGS.into(), CXX_FLAGS.into()]
+            .join("\n");
+    let cache = cache_dir().join("verilator");
+    let cache = std::path::absolute(&cache).map_err(OutputError::at(&cache))?;
+    let library =
+        cache.join(format!("node-{:016x}.so", fingerprint([&tools, NODES, verilog].concat())));
+    if library.is_file() {
+        return Ok(library);
+    }
+
+    fs::create_dir_all(&cache).map_err(OutputError::at(&cache))?;
+    let scratch = scratch_dir()?;
+    let folder = scratch.path();
+    let root = verilator.run(folder, &["--getenv", "VERILATOR_ROOT"])?;
+    let build = Compiler { program: compiler, folder, include: format!("{}/include", root.trim()) };
+    let runtime = cache.join(format!("runtime-{:016x}.o", fingerprint(&tools)));
+    if !runtime.is_file() {
+        build.compile(
+            "#include <verilated.cpp>\n#include <verilated_threads.cpp>\n",
+            &["-c"],
+            &runtime,
+        )?;
+    }
+
+    write_whole(&folder.join("node.v"), verilog)?;
+    verilator.run(folder, &Vec::from_iter(VERILATOR_FLAGS.split(' ')))?;
+    let files = fs::read_dir(folder).map_err(|error| verilator.failure(error))?.flatten();
+    let names = files.map(|file| file.file_name().to_string_lossy().into_owned());
+    let includes =
+        names.filter(|name| name.ends_with(".cpp")).map(|name| format!("#include \"{name}\"\n"));
+    let source = includes.collect::<String>() + NODES;
+    build.compile(&source, &["-shared", &runtime.to_string_lossy()], &library)?;
+    Ok(library)
+}
+
+struct Compiler<'a> {
+    program: Program,
+    folder: &'a Path,
+    include: String,
+}
+
+impl Compiler<'_> {
+    fn compile(&self, source: &str, flags: &[&str], target: &Path) -> Result<(), Error> {
+        write_whole(&self.folder.join("all.cc"), source)?;
+        let standard = format!("{}/vltstd", self.include);
+        let mut arguments = vec!["all.cc", "-o", "built", "-I", &self.include, "-I", &standard];
+        arguments.extend(CXX_FLAGS.split(' ').chain(flags.iter().copied()));
+        self.program.run(self.folder, &arguments)?;
+        let built =
+            fs::read(self.folder.join("built")).map_err(|error| self.program.failure(error))?;
+        Ok(write_whole(target, built)?)
+    }
+}

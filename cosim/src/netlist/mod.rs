@@ -1,0 +1,49 @@
+//! The core as gates of three inputs and flip-flops.
+
+mod shipped;
+mod synthesize;
+mod text;
+
+pub use shipped::Provenance;
+
+/// Signals are numbered: low, high, the input bits, the flip-flops, then the gates.
+pub(crate) type Signal = u32;
+pub(crate) const LOW: Signal = 0;
+pub(crate) const HIGH: Signal = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Gate {
+    /// Bit `a + 2b + 4c` is the output for the inputs `[a, b, c]`.
+    pub table: u8,
+    pub inputs: [Signal; 3],
+}
+
+/// A port or a register, lowest bit first.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bus {
+    pub name: String,
+    pub signals: Vec<Signal>,
+}
+
+/// Every flip-flop of the Verilog is there, under its register's name, and powers up low.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Netlist {
+    /// Of the Verilog that it was made from.
+    fingerprint: u64,
+    pub(crate) inputs: Vec<(String, usize)>,
+    /// With the signals that they take at a clock edge.
+    pub(crate) registers: Vec<Bus>,
+    /// Each reads only signals before its own.
+    pub(crate) gates: Vec<Gate>,
+    pub(crate) outputs: Vec<Bus>,
+}
+
+impl Netlist {
+    pub(crate) fn first_flip_flop(&self) -> usize {
+        2 + self.inputs.iter().map(|(_, width)| width).sum::<usize>()
+    }
+
+    pub(crate) fn flip_flops(&self) -> usize {
+        self.registers.iter().map(|register| register.signals.len()).sum()
+    }
+}
