@@ -82,6 +82,9 @@ pub fn node(scenario: &Scenario) -> Result<Design, Stop> {
 pub fn testbed(scenario: &Scenario, nodes: Option<usize>) -> Result<Design, Stop> {
     let defaults = BoardDefaults { nodes: nodes.unwrap_or(TESTBED.nodes), ..TESTBED };
     let plan = scenario.clone().for_board(&defaults)?.plan()?;
+    if plan.has_movement() {
+        return Err(Stop::bad_input("the testbed needs a topology that does not move"));
+    }
     let found = plan.names().len();
     if let Some(nodes) = nodes.filter(|&nodes| nodes != found) {
         return Err(Stop::bad_input(format!("--nodes is {nodes}, but the topology has {found}")));

@@ -37,6 +37,37 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
+pub fn percent(share: Option<f64>) -> String {
+    share
+        .filter(|share| share.is_finite())
+        .map_or("-".into(), |share| format!("{:.1}%", 100.0 * share))
+}
+
+/// To two decimals, or a dash for a figure that does not exist.
+pub fn decimal(figure: f64) -> String {
+    match figure {
+        _ if !figure.is_finite() => "-".into(),
+        ..1e6 => format!("{figure:.2}"),
+        _ => format!("{figure:.1e}"),
+    }
+}
+
+/// Columns that line up: the first on the left, the others on the right.
+pub fn table(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let cell = |(column, text): (usize, &String)| match (column, widths[column]) {
+        (0, width) => format!("{text:<width$}"),
+        (_, width) => format!("  {text:>width$}"),
+    };
+    rows.iter()
+        .map(|row| {
+            row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned() + "\n"
+        })
+        .collect()
+}
+
 pub struct Meter {
     spinner: Option<ProgressBar>,
     logged: Instant,

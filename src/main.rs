@@ -2,6 +2,7 @@
 
 mod bitstream;
 mod board_config;
+mod bounds;
 mod capture;
 mod console;
 mod cosim;
@@ -9,6 +10,7 @@ mod doctor;
 mod epsilon;
 mod exit;
 mod network;
+mod sweep;
 mod synth;
 
 use clap::{Parser, Subcommand};
@@ -28,6 +30,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Cosim(cosim::Arguments),
+    Sweep(sweep::Arguments),
+    Bounds(bounds::Arguments),
     Epsilon(epsilon::Arguments),
     Capture(capture::Arguments),
     Synth(synth::Arguments),
@@ -39,6 +43,8 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::try_parse().unwrap_or_else(exit::on_bad_usage);
     let result = match command {
         Command::Cosim(arguments) => cosim::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Epsilon(arguments) => epsilon::run(&arguments),
         Command::Capture(arguments) => capture::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),

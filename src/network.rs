@@ -2,7 +2,7 @@
 
 use crate::exit::Stop;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{Distance, Frequency, Plan, RadioKeys, Ratio, Time};
+use sstdma_cosim::internal::{Distance, Frequency, MOST_POINTS, Plan, RadioKeys, Ratio, Time};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -21,11 +21,11 @@ pub struct NetworkFlags {
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub data_range: Option<Distance>,
     /// Slots per frame, 2 to 4096 [default: the greatest degree plus one]
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    pub slots: Option<u32>,
+    #[arg(long, value_name = "T", value_delimiter = ',', allow_negative_numbers = true)]
+    pub slots: Vec<u32>,
     /// Signaling periods per slot, 1 to 16 [default: 3]
-    #[arg(long, value_name = "n", allow_negative_numbers = true)]
-    pub periods: Option<u32>,
+    #[arg(long, value_name = "n", value_delimiter = ',', allow_negative_numbers = true)]
+    pub periods: Vec<u32>,
     /// Fixes every random choice [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     pub seed: Option<u64>,
@@ -85,15 +85,69 @@ pub fn with<B, T>(builder: B, flag: Option<T>, set: impl FnOnce(B, T) -> B) -> B
     }
 }
 
+fn with_each<T: Clone>(
+    scenarios: Vec<Scenario>,
+    values: &[T],
+    set: fn(Scenario, T) -> Scenario,
+) -> Vec<Scenario> {
+    if values.is_empty() {
+        return scenarios;
+    }
+    scenarios
+        .iter()
+        .flat_map(|scenario| values.iter().map(|value| set(scenario.clone(), value.clone())))
+        .collect()
+}
+
+/// `ring:8,16` is two topologies. A size with a leading zero is a slip, as in `ring:1,000`.
+fn each_size(spec: &str) -> Vec<String> {
+    let is_size = |size: &str| {
+        !size.starts_with('0')
+            && size.chars().all(|letter| letter.is_ascii_digit() || letter == 'x')
+    };
+    match spec.split_once(':') {
+        Some((shape, sizes)) if sizes.split(',').all(is_size) => {
+            sizes.split(',').map(|size| format!("{shape}:{size}")).collect()
+        }
+        _ => vec![spec.to_owned()],
+    }
+}
+
 impl NetworkFlags {
     pub fn scenario(&self) -> Result<Scenario, Stop> {
+        let only = <[Scenario; 1]>::try_from(self.scenarios()?)
+            .map_err(|_| Stop::bad_input("only sweep takes a list of values"))?;
+        let [scenario] = only;
+        Ok(scenario)
+    }
+
+    /// One for each combination of the listed sizes, slots and periods.
+    pub fn scenarios(&self) -> Result<Vec<Scenario>, Stop> {
+        let topologies = self.topology.as_deref().map_or(Vec::new(), each_size);
+        if [topologies.len(), self.slots.len(), self.periods.len()]
+            .iter()
+            .fold(1, |rows, &listed| listed.max(1).saturating_mul(rows))
+            > MOST_POINTS
+        {
+            return Err(Stop::bad_input(format!(
+                "the lists give more than the limit of {MOST_POINTS} rows"
+            )));
+        }
+        let scenarios = with_each(vec![self.common()?], &topologies, Scenario::topology);
+        Ok(with_each(
+            with_each(scenarios, &self.slots, Scenario::slots),
+            &self.periods,
+            Scenario::periods,
+        ))
+    }
+
+    fn common(&self) -> Result<Scenario, Stop> {
         let mut scenario =
             self.scenario.as_ref().map(Scenario::load).transpose()?.unwrap_or_default();
-        scenario = with(scenario, self.topology.clone(), Scenario::topology);
+
         scenario = with(scenario, self.range, Scenario::range_with_unit);
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);
-        scenario = with(scenario, self.slots, Scenario::slots);
-        scenario = with(scenario, self.periods, Scenario::periods);
+
         self.radio.apply(with(scenario, self.seed, Scenario::seed))
     }
 }

@@ -16,20 +16,27 @@ mod capture;
 mod engine;
 mod error;
 mod input;
+mod mobility;
+mod movement;
 mod netlist;
 mod outcome;
 mod pins;
+mod play;
 mod radio;
 mod random;
+mod report;
 mod run;
 mod scenario;
+mod settling;
+mod sweep;
 mod topology;
 mod trace;
 
 pub use engine::Engine;
 pub use error::{Error, InputError};
 pub use outcome::{
-    Failure, FailureKind, Mismatch, NodeOutcome, Outcome, Packets, Recovery, TimingFindings,
+    Access, Failure, FailureKind, Mismatch, Mobility, NodeOutcome, Outcome, Packets, Recovery,
+    TimingFindings,
 };
 pub use run::{Cosim, Progress};
 pub use scenario::Scenario;
@@ -40,7 +47,10 @@ pub mod internal {
     pub use crate::capture::{Capture, Edge, Measurement};
     pub use crate::engine::core_verilog;
     pub use crate::input::units::{Distance, Frequency, Ratio, Time};
+    pub use crate::movement::Coordinates;
     pub use crate::netlist::{Netlist, Provenance};
     pub use crate::radio::{BUILT_IN, RadioKeys};
+    pub use crate::report::SweepReport;
     pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
+    pub use crate::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
 }

@@ -21,6 +21,8 @@ pub struct Outcome {
     pub recoveries: Vec<Recovery>,
     pub packets: Packets,
     pub timing: TimingFindings,
+    /// Only if the topology is a file of movements.
+    pub mobility: Option<Mobility>,
     /// The outputs that differed from the model. The run stops at the first clock that has any.
     pub mismatches: Vec<Mismatch>,
     /// A trace of the clocks around the mismatch.
@@ -63,6 +65,46 @@ pub struct Recovery {
     pub changed_frame: u64,
     /// `None` if the next change, or the end of the run, came first.
     pub legal_frame: Option<u64>,
+    /// Nodes that the change did not strike, but that lost their slots.
+    pub disturbed_nodes: u32,
+    /// How far the furthest of them is from the change.
+    pub disturbed_hops: u32,
+}
+
+impl Recovery {
+    pub(crate) fn after(changed_frame: u64) -> Self {
+        Self { changed_frame, legal_frame: None, disturbed_nodes: 0, disturbed_hops: 0 }
+    }
+}
+
+/// How the network fared while its nodes moved. Times are the trace's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Mobility {
+    /// The time that a frame stands for.
+    pub frame_seconds: f64,
+    /// Of the frames that nodes were there for, the share that ended with a slot of their own.
+    pub unique_slot_share: f64,
+    /// How often a node won a slot of its own after it had come, or had met a rival for its slot.
+    pub recoveries: u64,
+    pub mean_recovery_seconds: Option<f64>,
+    /// A wait that was still going on when the node left, or the run ended, counts too.
+    pub worst_recovery_seconds: f64,
+    pub tdma: Access,
+    pub slotted_aloha: Access,
+    pub csma: Access,
+}
+
+/// How well one protocol carried the load.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Access {
+    /// Of the packets offered.
+    pub sent_share: Option<f64>,
+    /// Of the receptions that sent packets should have had.
+    pub delivery_ratio: Option<f64>,
+    /// The longest wait at the head of a queue.
+    pub worst_access_delay_seconds: f64,
 }
 
 /// The first four count packets at their senders, the rest at each receiver in data range.

@@ -15,6 +15,8 @@ pub(crate) enum Purpose {
     Pulse,
     FalseCarrier,
     MissedCarrier,
+    Upset,
+    Rivals,
 }
 
 pub(crate) fn stream(seed: u64, purpose: Purpose, node: usize, index: u64) -> Stream {

@@ -3,17 +3,18 @@
 use crate::bench::Bench;
 use crate::engine::{Build, Engine, Hardware};
 use crate::error::{Error, InputError};
+use crate::mobility::Scorer;
 use crate::netlist::Netlist;
-use crate::outcome::{Failure, FailureKind, NodeOutcome, Outcome};
+use crate::outcome::{NodeOutcome, Outcome};
 use crate::pins::Vectors;
+use crate::play::{Watcher, is_last_frame, play};
+use crate::report::RunReport;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::Trace;
 use sstdma_toolchain::Tool;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-/// A legal configuration is watched for this many more frames.
-const CLOSURE_FRAMES: u64 = 3;
 const DEFAULT_TRACED_NODES: usize = 8;
 const TICKS_AFTER_MISMATCH: u64 = 32;
 const TICKS_BEFORE_MISMATCH: u64 = 512;
@@ -38,6 +39,7 @@ pub struct Cosim {
     threads: usize,
     vcd: Option<PathBuf>,
     vcd_nodes: Vec<String>,
+    report: Option<PathBuf>,
     mismatch_folder: PathBuf,
 }
 
@@ -51,6 +53,7 @@ impl Cosim {
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             vcd: None,
             vcd_nodes: Vec::new(),
+            report: None,
             mismatch_folder: std::env::temp_dir(),
         })
     }
@@ -69,6 +72,11 @@ impl Cosim {
     pub fn vcd(self, path: impl Into<PathBuf>, nodes: &[&str]) -> Self {
         let vcd_nodes = nodes.iter().map(|&name| name.to_owned()).collect();
         Self { vcd: Some(path.into()), vcd_nodes, ..self }
+    }
+
+    /// Writes a page of HTML that shows the run.
+    pub fn report(self, path: impl Into<PathBuf>) -> Self {
+        Self { report: Some(path.into()), ..self }
     }
 
     /// Where the trace of a mismatch goes. By default it is the system's temporary folder.
@@ -106,12 +114,17 @@ impl Cosim {
 
     /// With a warning if the shipped netlist is stale.
     fn choose_engine(&self) -> Result<(Engine, Option<String>), Error> {
-        if let Some(other) = self.engine.filter(|&engine| engine != Engine::Netlist) {
-            return Ok((other, None));
+        let needs_gates = self.plan.upsets_flip_flops();
+        match self.engine {
+            None | Some(Engine::Netlist) => {}
+            Some(_) if needs_gates => {
+                return Err(InputError::new("only engine netlist can corrupt or flip bits").into());
+            }
+            Some(other) => return Ok((other, None)),
         }
         match Netlist::current() {
             Ok((_, provenance)) => Ok((Engine::Netlist, provenance.warning())),
-            Err(error) if self.engine.is_some() => Err(error),
+            Err(error) if self.engine.is_some() || needs_gates => Err(error),
             Err(error) if Tool::VERILATOR.find().is_ok() => {
                 Ok((Engine::Verilator, Some(error.to_string())))
             }
@@ -124,10 +137,12 @@ impl Cosim {
         engine: Engine,
         threads: usize,
         start: impl Fn(&Build) -> Result<Box<dyn Hardware>, Error>,
-        report: &mut dyn FnMut(Progress),
+        progress: &mut dyn FnMut(Progress),
     ) -> Result<Outcome, Error> {
         let plan = &self.plan;
-        let mut trace = self.vcd.as_deref().map(|path| self.open_trace(path)).transpose()?;
+        let report =
+            self.report.as_deref().map(|path| RunReport::create(plan, path)).transpose()?;
+        let trace = self.vcd.as_deref().map(|path| self.open_trace(path)).transpose()?;
         let build = Build {
             settings: &plan.settings,
             nodes: plan.names().len(),
@@ -135,12 +150,17 @@ impl Cosim {
             vectors: self.vectors,
         };
         let mut hardware = start(&build)?;
-        let mut bench = Bench::new(plan, &build);
+        let mut bench = Bench::new(plan, &build)?;
+        let scorer = plan.network.motion.as_ref().map(|motion| Scorer::new(plan, motion));
 
         let began = Instant::now();
-        play(plan, &mut bench, hardware.as_mut(), trace.as_mut(), report)?;
+        let mut audience =
+            Audience { plan, trace, report, scorer, progress, progress_shown: began };
+        play(&mut bench, hardware.as_mut(), &mut audience)?;
         let mut outcome = self.outcome(engine, &bench, began.elapsed());
-        trace.map(Trace::finish).transpose()?;
+        outcome.mobility = audience.scorer.map(|scorer| scorer.score(&bench));
+        audience.trace.map(Trace::finish).transpose()?;
+        audience.report.map(|report| report.finish(plan, &outcome)).transpose()?;
         drop(hardware);
 
         if let Some(mismatch) = outcome.mismatches.first() {
@@ -175,7 +195,7 @@ impl Cosim {
         let numbered = |number| self.mismatch_folder.join(format!("mismatch-{number}.vcd"));
         let path = (1..).map(numbered).find(|path| !path.exists()).unwrap_or_default();
         let (mut trace, mut bench) =
-            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan, build));
+            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan, build)?);
         while bench.tick <= at + TICKS_AFTER_MISMATCH {
             bench.settle(hardware)?;
             if bench.tick + TICKS_BEFORE_MISMATCH >= at {
@@ -204,6 +224,7 @@ impl Cosim {
             packets: bench.packets,
             mismatches: bench.mismatches.clone(),
             mismatch_vcd: None,
+            mobility: None,
             failure: bench.epsilon_failure().or(bench.failure.clone()),
             timing: bench.timing(),
             node_cycles: bench.node_cycles,
@@ -213,55 +234,31 @@ impl Cosim {
     }
 }
 
-fn play(
-    plan: &Plan,
-    bench: &mut Bench,
-    hardware: &mut dyn Hardware,
-    mut trace: Option<&mut Trace>,
-    report: &mut dyn FnMut(Progress),
-) -> Result<(), Error> {
-    let (mut judged, mut last_frame, mut reported) = (0, u64::MAX, Instant::now());
-    while bench.mismatches.is_empty() && bench.failure.is_none() {
-        bench.settle(hardware)?;
-        trace.as_mut().map(|trace| trace.sample(bench)).transpose()?;
-        bench.react();
-
-        if bench.convergence.frames_judged > judged {
-            judged += 1;
-            if is_last_frame(plan, bench) {
-                bench.close();
-                last_frame = judged;
-            }
-        }
-        if bench.frames() >= last_frame && bench.is_quiet() {
-            break;
-        }
-        if bench.tick.is_multiple_of(64) && reported.elapsed() >= PROGRESS_INTERVAL {
-            reported = Instant::now();
-            let ((frame, slot), node_cycles) = (bench.frame_and_slot(), bench.node_cycles);
-            let legal = bench.convergence.converged_frame().is_some();
-            report(Progress { frame, slot, node_cycles, legal });
-        }
-    }
-    Ok(())
+/// Everything that follows a run as it goes.
+struct Audience<'a> {
+    plan: &'a Plan,
+    trace: Option<Trace>,
+    report: Option<RunReport>,
+    scorer: Option<Scorer<'a>>,
+    progress: &'a mut dyn FnMut(Progress),
+    progress_shown: Instant,
 }
 
-/// Decides, as a frame is judged, whether the run ends with it.
-fn is_last_frame(plan: &Plan, bench: &mut Bench) -> bool {
-    let judged = bench.convergence.frames_judged;
-    if plan.frames.is_some() || bench.has_events_left() {
-        return plan.frames == Some(judged);
+impl Watcher for Audience<'_> {
+    fn tick(&mut self, bench: &Bench) -> Result<(), Error> {
+        self.trace.as_mut().map(|trace| trace.sample(bench)).transpose()?;
+        if bench.tick.is_multiple_of(64) && self.progress_shown.elapsed() >= PROGRESS_INTERVAL {
+            self.progress_shown = Instant::now();
+            let ((frame, slot), node_cycles) = (bench.frame_and_slot(), bench.node_cycles);
+            let legal = bench.convergence.converged_frame().is_some();
+            (self.progress)(Progress { frame, slot, node_cycles, legal });
+        }
+        Ok(())
     }
-    if bench.timing().epsilon_violations > 0 {
-        return true;
+
+    fn frame(&mut self, bench: &mut Bench) -> bool {
+        self.report.iter_mut().for_each(|report| report.add_frame(self.plan, bench));
+        self.scorer.iter_mut().for_each(|scorer| scorer.add_frame(bench));
+        is_last_frame(self.plan, bench)
     }
-    if let Some(converged) = bench.convergence.converged_frame() {
-        // Faults that go on may never leave it in peace for longer.
-        return judged > converged + CLOSURE_FRAMES || plan.time.keeps_disturbing();
-    }
-    if let Some(reason) = bench.convergence.reason_to_give_up(plan) {
-        let message = format!("no legal configuration after {judged} frames: {reason}");
-        bench.failure.get_or_insert(Failure { kind: FailureKind::NeverLegal, message });
-    }
-    false
 }

@@ -154,6 +154,10 @@ impl Logic for PulseTracker {
             self.learned.d.next = self.count2.q.val();
             self.last_error.d.next = self.error2.q.val();
         }
+        // No pulse is accepted while it is off, so a fault would stay in there for good.
+        if !self.is_on.q.val() {
+            self.last_error.d.next = 0.into();
+        }
 
         self.aligning.d.next =
             self.accept.val() | (self.rises.val() & !self.is_on.q.val()) | self.reset.val();

@@ -5,7 +5,7 @@ use crate::exit::{Answer, Status, Stop};
 use crate::network::{NetworkFlags, with};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value, json};
-use sstdma_cosim::internal::Plan;
+use sstdma_cosim::internal::{Coordinates, Plan, Time};
 use sstdma_cosim::{Cosim, Engine, Outcome, Progress, Scenario};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -29,6 +29,18 @@ pub struct Arguments {
     /// The nodes to trace [default: the first 8]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', requires = "vcd")]
     vcd_nodes: Vec<String>,
+    /// Write a page that shows the run
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Start every flip-flop of every node at random
+    #[arg(long)]
+    corrupt: bool,
+    /// The time in a SUMO or ns-2 file that one frame stands for [default: 100ms]
+    #[arg(long, value_name = "TIME")]
+    frame_time: Option<Time>,
+    /// What x and y are in a SUMO file, where it does not show
+    #[arg(long, value_name = "metres|degrees")]
+    coordinates: Option<Coordinates>,
     #[command(flatten)]
     network: NetworkFlags,
 }
@@ -39,12 +51,19 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let scenario = with(arguments.network.scenario()?, arguments.frames, Scenario::frames);
+    let mut scenario = with(arguments.network.scenario()?, arguments.frames, Scenario::frames);
+    scenario = with(scenario, arguments.frame_time, Scenario::frame_time);
+    scenario = with(scenario, arguments.coordinates, Scenario::coordinates);
+    scenario = if arguments.corrupt { scenario.corrupt() } else { scenario };
+    if arguments.vcd.is_some() && arguments.vcd == arguments.report {
+        return Err(Stop::bad_input("--vcd and --report name the same file"));
+    }
     let traced: Vec<&str> = arguments.vcd_nodes.iter().map(String::as_str).collect();
     let mut cosim = Cosim::new(&scenario)?.mismatch_folder("");
     cosim = with(cosim, arguments.engine, Cosim::engine);
     cosim = with(cosim, arguments.threads.map(usize::from), Cosim::threads);
     cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
+    cosim = with(cosim, arguments.report.as_ref(), Cosim::report);
     let plan = cosim.plan();
     console::warn(&plan.warnings);
 
@@ -101,6 +120,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "converged_frame": outcome.converged_frame,
         "recoveries": outcome.recoveries,
         "packets": outcome.packets,
+        "mobility": outcome.mobility,
         "worst_exposure_ns": outcome.timing.worst_exposure_ns,
         "worst_skew_ns": outcome.timing.worst_skew_ns,
         "epsilon_violations": outcome.timing.epsilon_violations,

@@ -1,9 +1,9 @@
 //! A run's outcome, for a person.
 
-use crate::console::{counted, duration};
+use crate::console::{counted, duration, percent};
 use indicatif::HumanCount;
 use sstdma_cosim::internal::Plan;
-use sstdma_cosim::{NodeOutcome, Outcome, Packets, TimingFindings};
+use sstdma_cosim::{Mobility, NodeOutcome, Outcome, Packets, TimingFindings};
 use std::collections::BTreeMap;
 
 const MOST_ROWS: usize = 24;
@@ -25,7 +25,12 @@ pub fn write(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> String {
         lines.push(String::new());
         lines.extend(picture(&outcome.nodes, protocol.slots));
         lines.push(String::new());
-        lines.extend(convergence(outcome));
+        lines.extend(
+            outcome
+                .mobility
+                .as_ref()
+                .map_or_else(|| convergence(outcome), |found| movement(outcome.frames, found)),
+        );
         lines.extend(packets(&outcome.packets));
         lines.push(timing(plan, &outcome.timing));
     }
@@ -112,9 +117,40 @@ fn convergence(outcome: &Outcome) -> Vec<String> {
                 .map_or("not legal in time".into(), |at| format!("legal in frame {at}"));
             lines.push(match recovery.changed_frame {
                 0 => format!("            from the start: {legal}"),
-                frame => format!("            change in frame {frame}: {legal}"),
+                frame if recovery.disturbed_nodes == 0 => format!("            change in frame {frame}: {legal}"),
+frame => format!("            change in frame {frame}: {legal}; it cost {} a slot, up to {} away", counted(recovery.disturbed_nodes.into(), "other node"), counted(recovery.disturbed_hops.into(), "hop")),
             });
         }
+    }
+    lines
+}
+
+fn movement(frames: u64, found: &Mobility) -> Vec<String> {
+    let mean = found.mean_recovery_seconds.map_or("-".into(), duration);
+    let mut lines = vec![
+        format!(
+            "Movement    {} of {}; nodes held a slot of their own {} of the time",
+            counted(frames, "frame"),
+            duration(found.frame_seconds),
+            percent(Some(found.unique_slot_share))
+        ),
+        format!(
+            "Recovery    {mean} on average over {}, and {} at worst",
+            counted(found.recoveries, "change"),
+            duration(found.worst_recovery_seconds)
+        ),
+        format!("{:32}sent  delivered  worst access delay", ""),
+    ];
+    for (name, access) in [
+        ("sstdma", found.tdma),
+        ("slotted ALOHA", found.slotted_aloha),
+        ("CSMA, 802.11p", found.csma),
+    ] {
+        let (sent, delivered) = (percent(access.sent_share), percent(access.delivery_ratio));
+        lines.push(format!(
+            "            {name:<16}{sent:>8}{delivered:>11}{:>20}",
+            duration(access.worst_access_delay_seconds)
+        ));
     }
     lines
 }

@@ -58,6 +58,7 @@ impl Graph {
     }
 
     /// In rising order.
+    #[inline]
     pub fn neighbours(&self, node: usize) -> &[u32] {
         &self.neighbours[self.starts[node]..self.starts[node + 1]]
     }

@@ -2,6 +2,7 @@
 
 use crate::graph::Graph;
 use crate::node::Node;
+use crate::settings::Protocol;
 
 /// Why a configuration is not legal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,20 +21,28 @@ pub fn violations<'a>(
     slots: u32,
     assignment: &'a [Option<u16>],
 ) -> impl Iterator<Item = Violation> + 'a {
-    let mut taken = Vec::new();
-    assignment.iter().enumerate().filter_map(move |(node, held)| {
-        let mut neighbours = graph.neighbours(node).iter().map(|&other| other as usize);
-        if let Some(slot) = *held {
-            let neighbour = neighbours.find(|&other| assignment[other] == *held)?;
-            return Some(Violation::Shared { node, neighbour, slot });
+    (0..assignment.len()).filter_map(move |node| {
+        match RelativeState::seen(node, graph, slots, assignment) {
+            RelativeState::Allocated | RelativeState::Busy => None,
+            RelativeState::Ready => Some(Violation::Idle { node }),
+            RelativeState::Obtaining => {
+                let mut neighbours = graph.neighbours(node).iter().map(|&other| other as usize);
+                let neighbour = neighbours.find(|&other| assignment[other] == assignment[node])?;
+                Some(Violation::Shared { node, neighbour, slot: assignment[node]? })
+            }
         }
-        taken.clear();
-        taken.extend(neighbours.filter_map(|other| assignment[other]));
-        taken.retain(|&slot| u32::from(slot) < slots);
-        taken.sort_unstable();
-        taken.dedup();
-        (taken.len() < slots as usize).then_some(Violation::Idle { node })
     })
+}
+
+fn fill_the_frame(held: impl Iterator<Item = u16>, slots: u32) -> bool {
+    let mut taken = [0_u64; Protocol::MOST_SLOTS as usize / 64];
+    for slot in
+        held.map(usize::from).filter(|&slot| slot < slots.min(Protocol::MOST_SLOTS) as usize)
+    {
+        taken[slot / 64] |= 1 << (slot % 64);
+    }
+    taken.iter().take(slots.div_ceil(64) as usize).map(|word| word.count_ones()).sum::<u32>()
+        == slots
 }
 
 /// The paper's relative states, and one for a node whose neighbours hold every slot.
@@ -50,6 +59,20 @@ pub enum RelativeState {
 }
 
 impl RelativeState {
+    /// The state as the assignment alone shows it, which is the node's own once its picture is true.
+    #[doc(hidden)]
+    pub fn seen(node: usize, graph: &Graph, slots: u32, assignment: &[Option<u16>]) -> Self {
+        let nearby = graph.neighbours(node).iter().filter_map(|&other| assignment[other as usize]);
+        match assignment[node] {
+            Some(own) if nearby.clone().any(|slot| slot == own) => Self::Obtaining,
+            Some(_) => Self::Allocated,
+            None if nearby.clone().count() >= slots as usize && fill_the_frame(nearby, slots) => {
+                Self::Busy
+            }
+            None => Self::Ready,
+        }
+    }
+
     /// The state between two frames, or `None` while the node's picture of the frame is wrong.
     /// The numbers are those of the paper's properties.
     pub(crate) fn of(index: usize, nodes: &[Node], graph: &Graph, slots: u32) -> Option<Self> {

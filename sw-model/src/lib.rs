@@ -5,6 +5,8 @@
 //! at which clock each pin of the hardware must change. Nothing here shares logic with the hardware.
 
 #[doc(hidden)]
+pub mod bounds;
+#[doc(hidden)]
 pub mod budget;
 mod graph;
 mod legality;

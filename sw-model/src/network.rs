@@ -12,6 +12,7 @@ pub struct Network<'a> {
     entropy: Entropy,
     nodes: Vec<Node>,
     priorities: Vec<u8>,
+    competed: Vec<bool>,
     frames_played: u64,
 }
 
@@ -25,6 +26,7 @@ impl<'a> Network<'a> {
         Ok(Self {
             nodes: vec![Node::new(&protocol); graph.len()],
             priorities: vec![0; graph.len()],
+            competed: vec![false; graph.len()],
             frames_played: 0,
             graph,
             protocol,
@@ -43,7 +45,10 @@ impl<'a> Network<'a> {
 
     /// Plays the next frame. The first, frame 0, is silent.
     pub fn play_frame(&mut self) {
-        self.nodes.iter_mut().for_each(Node::pick);
+        for (node, competed) in self.nodes.iter_mut().zip(&mut self.competed) {
+            node.pick();
+            *competed = node.slot().is_some();
+        }
         let (mut holders, mut beacons) = (Vec::new(), Vec::new());
         for t in 0..self.protocol.slots as u16 {
             let slot_number = self.frames_played * u64::from(self.protocol.slots) + u64::from(t);
@@ -76,6 +81,12 @@ impl<'a> Network<'a> {
             self.play_frame();
             self.is_legal().then_some(self.frames_played - 1)
         })
+    }
+
+    /// For each node, whether it competed for a slot in the last frame.
+    #[doc(hidden)]
+    pub fn competed(&self) -> &[bool] {
+        &self.competed
     }
 
     pub fn is_legal(&self) -> bool {

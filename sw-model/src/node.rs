@@ -2,6 +2,7 @@
 
 use crate::random::Generator;
 use crate::settings::Protocol;
+use crate::timing::Import;
 
 /// One anonymous node, as a set of event handlers.
 ///
@@ -50,7 +51,20 @@ impl Node {
         }
     }
 
+    /// A node in a given state, just before `timeslot(0)`.
+    pub(crate) fn imported(protocol: &Protocol, state: &Import) -> Self {
+        Self {
+            slot: state.slot,
+            count: state.backoff_left,
+            busy: state.busy,
+            generator: Generator(state.generator),
+            next_period: state.period,
+            ..Self::new(protocol)
+        }
+    }
+
     /// The first step of `timeslot(0)`: `if t = 0 ∧ s = ⊥ then s := select_unused(unused_set)`.
+    #[inline]
     pub fn pick(&mut self) {
         if self.slot.is_none() && self.listened_from_slot_0 {
             self.slot = self.select_unused();
@@ -124,11 +138,13 @@ impl Node {
         (self.busy, self.listened_from_slot_0) = (false, false);
     }
 
+    #[inline]
     pub fn slot(&self) -> Option<u16> {
         self.slot
     }
 
     /// The last pick came back empty.
+    #[inline]
     pub fn is_busy(&self) -> bool {
         self.busy
     }
@@ -137,10 +153,12 @@ impl Node {
         self.picture[usize::from(t)].unused
     }
 
+    #[inline]
     pub(crate) fn is_signaling(&self) -> bool {
         self.signal
     }
 
+    #[inline]
     pub(crate) fn quit_competition(&mut self) {
         self.signal = false;
     }

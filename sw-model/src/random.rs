@@ -2,9 +2,10 @@
 
 /// xorshift32 with entropy mixed into every step, and a way out of zero.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Generator(u32);
+pub(crate) struct Generator(pub u32);
 
 impl Generator {
+    #[inline]
     pub(crate) fn draw(&mut self, entropy: u32) -> u32 {
         let mut word = self.0;
         word ^= word << 13;

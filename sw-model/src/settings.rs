@@ -13,6 +13,7 @@ impl Span {
     }
 
     /// Scales a uniform 16-bit number to the span.
+    #[inline]
     pub(crate) fn scale(self, uniform: u16) -> u32 {
         self.first + ((u32::from(uniform) * (self.last - self.first + 1)) >> 16)
     }

@@ -5,7 +5,7 @@ use super::clocks::{Clocks, Cohort};
 use crate::pins::ports::{OUTPUT_BITS, Port, input, output};
 use crate::pins::{Group, NodeSet, Planes, Row, nodes_in};
 use sstdma_model::Settings;
-use sstdma_model::timing::{Audience, Mac, MacInputs, MacPins, Timer, TimerPins, WIRES};
+use sstdma_model::timing::{Audience, Import, Mac, MacInputs, MacPins, Timer, TimerPins, WIRES};
 
 /// The outputs that follow an input within the same clock.
 const HANDSHAKES: u32 = 1 << output::send_ready.offset | 1 << output::phy_tx_valid.offset;
@@ -50,6 +50,18 @@ impl<'a> Checker<'a> {
             contending: NodeSet::empty(nodes),
             in_lock_step: NodeSet::full(nodes),
         }
+    }
+
+    pub fn timer(&self, cohort: usize) -> &Timer {
+        &self.timers[cohort]
+    }
+
+    /// Takes over a node's state in the first clock of a frame, and checks the node from then on.
+    pub fn import(&mut self, node: usize, state: &Import) {
+        self.macs[node] = Mac::imported(self.settings, state);
+        let pins = pack(self.macs[node].pins());
+        self.expected.flip(node, (pins ^ std::mem::replace(&mut self.latest[node], pins)).into());
+        self.in_lock_step.put(node, true);
     }
 
     /// Steps the nodes that something happens to in this tick.

@@ -113,11 +113,13 @@ impl<'a> Clocks<'a> {
             while cohort.pulses.pop_front_if(|high| high.end <= tick).is_some() {}
             let pulse = cohort.pulses.front().is_some_and(|high| high.start <= tick);
             let levels = (pulse, cohort.reset_clocks_left > 0);
+            // The model needs its reset at power-up. A corrupt start must do without.
+            let withheld = self.plan.corrupt && cohort.clock < u64::from(POWER_UP_RESET_CLOCKS);
             if levels != (cohort.pulse, cohort.reset) {
                 (cohort.pulse, cohort.reset) = levels;
                 for &word in &cohort.members.words {
                     planes.fill(input::pulse, word, cohort.pulse);
-                    planes.fill(input::reset, word, cohort.reset);
+                    planes.fill(input::reset, word, cohort.reset && !withheld);
                 }
             }
         }

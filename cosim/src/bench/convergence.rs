@@ -3,20 +3,34 @@
 use super::monitor::{Breach, Rule};
 use crate::outcome::Recovery;
 use crate::scenario::Plan;
+use crate::settling::{Settling, Verdict};
 use sstdma_model::{Graph, Violation, violations};
+use std::collections::VecDeque;
 
 /// A tie that can never break is given this long to prove otherwise.
 const HOPELESS_FRAMES: u64 = 8;
-/// Without back-off, a run this long has a chance below 2⁻¹⁰⁰ of still holding a given tie.
-const PATIENCE_FRAMES: u64 = 200;
+
+/// The network at the end of a frame.
+pub(super) struct Ending<'a> {
+    pub graph: &'a Graph,
+    pub present: &'a [bool],
+    pub assignment: Vec<Option<u16>>,
+    /// A node that was not in lock-step for the whole frame, if there is one.
+    pub unchecked: Option<usize>,
+    pub jammed: bool,
+}
 
 pub(crate) struct Convergence {
     pub assignment: Vec<Option<u16>>,
     /// One for the start, and one for each frame in which the network changed.
     pub recoveries: Vec<Recovery>,
     pub frames_judged: u64,
+    pub settling: Settling,
+    /// Hops from the last change, for the nodes that it did not strike and that have kept their slot.
+    bystanders: Vec<Option<u32>>,
     /// What was wrong at the end of the last frame.
     violation: Option<Violation>,
+    unchecked: Option<usize>,
     /// Frames in a row that ended with such a tie.
     hopeless_frames: u64,
 }
@@ -25,43 +39,70 @@ impl Convergence {
     pub(super) fn new(nodes: usize) -> Self {
         Self {
             assignment: vec![None; nodes],
-            recoveries: vec![Recovery { changed_frame: 0, legal_frame: None }],
+            recoveries: vec![Recovery::after(0)],
             frames_judged: 0,
+            settling: Settling::default(),
+            bystanders: Vec::new(),
             violation: None,
+            unchecked: None,
             hopeless_frames: 0,
         }
     }
 
-    pub(super) fn network_changed(&mut self, frame: u64) {
-        if frame > self.last_change() {
-            self.recoveries.push(Recovery { changed_frame: frame, legal_frame: None });
+    /// `graph` is that of the whole network, with the links that are down.
+    pub(super) fn network_changed(&mut self, frame: u64, struck: Vec<usize>, graph: &Graph) {
+        if self.recoveries.last().is_some_and(|last| frame > last.changed_frame) {
+            self.recoveries.push(Recovery::after(frame));
         }
-    }
-
-    fn last_change(&self) -> u64 {
-        self.recoveries.last().map_or(0, |recovery| recovery.changed_frame)
+        self.settling = Settling::default();
+        let hops = hops_from(struck, graph).into_iter().zip(&self.assignment);
+        self.bystanders =
+            hops.map(|(hops, slot)| hops.filter(|&hops| hops > 0 && slot.is_some())).collect();
     }
 
     pub fn converged_frame(&self) -> Option<u64> {
-        self.recoveries.last()?.legal_frame
+        self.settling.legal_since
     }
 
-    pub(super) fn judge(
-        &mut self,
-        plan: &Plan,
-        graph: &Graph,
-        present: &[bool],
-        assignment: Vec<Option<u16>>,
-    ) -> Result<(), Breach> {
-        let moved = assignment.iter().zip(&self.assignment).position(|(now, before)| now != before);
-        self.assignment = assignment;
+    pub(super) fn judge(&mut self, plan: &Plan, ending: Ending) -> Result<(), Breach> {
+        let frame = self.frames_judged;
         self.frames_judged += 1;
-        if self.converged_frame().is_some() && moved.is_some() && plan.time.keeps_disturbing() {
-            self.network_changed(self.frames_judged - 1);
-        } else if self.converged_frame().is_some() {
-            return moved.map_or(Ok(()), |node| Err(Breach { node, rule: Rule::LeftLegality }));
+        let before = std::mem::replace(&mut self.assignment, ending.assignment);
+        let moved = (0..before.len()).find(|&node| self.assignment[node] != before[node]);
+        if self.settling.is_closed()
+            && moved.is_some()
+            && plan.time.keeps_disturbing()
+            && !plan.has_movement()
+        {
+            self.network_changed(frame, Vec::new(), ending.graph);
         }
+        if !self.settling.is_closed() {
+            self.find_violation(plan, ending.graph, ending.present);
+        }
+        self.unchecked = ending.unchecked;
+        let sound = ending.unchecked.is_none() && !ending.jammed && !plan.has_movement();
+        let kept = self.settling.judge(Verdict {
+            frame,
+            legal: self.violation.is_none(),
+            moved: moved.is_some(),
+            sound,
+        });
 
+        if let Some(recovery) = self.recoveries.last_mut() {
+            recovery.legal_frame = self.settling.legal_since;
+            for (node, bystander) in self.bystanders.iter_mut().enumerate() {
+                if let Some(hops) = bystander.take_if(|_| self.assignment[node] != before[node]) {
+                    recovery.disturbed_nodes += 1;
+                    recovery.disturbed_hops = recovery.disturbed_hops.max(hops);
+                }
+            }
+        }
+        moved
+            .filter(|_| !kept)
+            .map_or(Ok(()), |node| Err(Breach { node, rule: Rule::LeftLegality }))
+    }
+
+    fn find_violation(&mut self, plan: &Plan, graph: &Graph, present: &[bool]) {
         let is_hopeless = |violation: &Violation| match *violation {
             Violation::Shared { node, neighbour, .. } => plan.always_tie(node, neighbour),
             Violation::Idle { .. } => false,
@@ -72,23 +113,22 @@ impl Convergence {
         self.violation = found.min_by_key(|violation| !is_hopeless(violation));
         let hopeless = self.violation.as_ref().is_some_and(is_hopeless);
         self.hopeless_frames = if hopeless { self.hopeless_frames + 1 } else { 0 };
-        if let (None, Some(recovery)) = (self.violation, self.recoveries.last_mut()) {
-            recovery.legal_frame = Some(self.frames_judged - 1);
-        }
-        Ok(())
     }
 
     /// Why there is no point in waiting longer for a legal configuration, if so.
     pub fn reason_to_give_up(&self, plan: &Plan) -> Option<String> {
-        // A back-off may count one unused slot a frame, and a restarted node waits for a pulse.
-        let backoff = u64::from(plan.settings.protocol().backoff.last);
-        let patience = PATIENCE_FRAMES + 16 * backoff + 3 * plan.frames_per_pulse;
         let last_event = plan.timeline.events.last().map_or(0, |&(frame, _)| frame);
         let hopeless = self.hopeless_frames >= HOPELESS_FRAMES;
-        if !hopeless && self.frames_judged < last_event + patience {
+        if !hopeless && self.frames_judged < last_event + plan.patience() {
             return None;
         }
         let name = |node: usize| &plan.names()[node];
+        if let Some(node) = self.unchecked.filter(|_| !hopeless) {
+            return Some(format!(
+                "node {} has not come back to a state that the model knows",
+                name(node)
+            ));
+        }
         Some(match self.violation? {
             Violation::Idle { node } => {
                 format!("node {} holds no slot, though one is free", name(node))
@@ -103,4 +143,16 @@ impl Convergence {
             }
         })
     }
+}
+
+fn hops_from(starts: Vec<usize>, graph: &Graph) -> Vec<Option<u32>> {
+    let mut hops = vec![None; graph.len()];
+    let mut queue: VecDeque<_> = starts.into_iter().map(|node| (node, 0)).collect();
+    while let Some((node, distance)) = queue.pop_front() {
+        if hops[node].is_none() {
+            hops[node] = Some(distance);
+            queue.extend(graph.neighbours(node).iter().map(|&next| (next as usize, distance + 1)));
+        }
+    }
+    hops
 }

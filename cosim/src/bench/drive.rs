@@ -2,7 +2,7 @@
 
 use crate::pins::ports::{INPUT_BITS, input};
 use crate::pins::{NodeSet, Planes};
-use sstdma_model::Entropy;
+use crate::scenario::Plan;
 use sstdma_model::timing::MacInputs;
 
 pub(super) struct Drive {
@@ -11,6 +11,7 @@ pub(super) struct Drive {
     pub nodes: Vec<MacInputs>,
     /// Nodes whose inputs have changed since the model last saw them.
     pub changed: NodeSet,
+    noise: Vec<u32>,
 }
 
 macro_rules! setters {
@@ -31,6 +32,7 @@ impl Drive {
             planes: Planes::new(INPUT_BITS, nodes),
             nodes: vec![MacInputs::default(); nodes],
             changed: NodeSet::empty(nodes),
+            noise: vec![0; nodes.next_multiple_of(64)],
         }
     }
 
@@ -39,14 +41,18 @@ impl Drive {
     setters!(phy_tx_ready: bool, phy_tx_done: bool);
 
     /// Gives every node its noise for the `slot`-th slot of the run.
-    pub fn entropy(&mut self, entropy: &Entropy, slot: u64) {
-        for (word, nodes) in self.nodes.chunks_mut(64).enumerate() {
-            let mut values = [0; 64];
-            for (lane, inputs) in nodes.iter_mut().enumerate() {
-                inputs.entropy = entropy.word((word * 64 + lane) as u32, slot);
-                values[lane] = inputs.entropy;
+    #[inline(always)]
+    pub fn entropy(&mut self, plan: &Plan, slot: u64) {
+        let size = plan.nodes_per_trial();
+        for (words, &seed) in self.noise.chunks_mut(size).zip(&plan.trial_seeds) {
+            let entropy = plan.entropy(seed);
+            for (node, word) in words.iter_mut().enumerate() {
+                *word = entropy.word(node as u32, slot);
             }
-            self.planes.set_all(input::entropy, word, &values);
+        }
+        self.nodes.iter_mut().zip(&self.noise).for_each(|(inputs, &word)| inputs.entropy = word);
+        for (word, values) in self.noise.as_chunks().0.iter().enumerate() {
+            self.planes.set_all(input::entropy, word, values);
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::clocks::Clocks;
 use crate::pins::ports::output;
-use crate::pins::{Planes, nodes_in};
+use crate::pins::{NodeSet, Planes, nodes_in};
 use sstdma_model::Settings;
 
 /// Where a cohort is in its slot.
@@ -63,9 +63,15 @@ impl Exposure {
         }
     }
 
-    pub fn follow_slots(&mut self, tick: u64, clocks: &Clocks, outputs: &Planes) {
+    pub fn follow_slots(&mut self, tick: u64, clocks: &Clocks, outputs: &Planes, sound: &NodeSet) {
         for (cohort, place) in clocks.cohorts.iter().zip(&mut self.places) {
-            let node = cohort.leader;
+            // A node with a fault may show any time.
+            let mut members = cohort.members.words.iter();
+            let Some(node) =
+                members.find_map(|&(word, mask)| nodes_in(word, mask & sound.words[word]).next())
+            else {
+                continue;
+            };
             if !outputs.is_high(output::slot_start, node) || place.began == cohort.clock {
                 continue;
             }
@@ -116,12 +122,15 @@ impl Exposure {
         }
     }
 
-    pub fn observe(&mut self, tick: u64, clocks: &Clocks, outputs: &Planes) {
+    pub fn observe(&mut self, tick: u64, clocks: &Clocks, outputs: &Planes, sound: &NodeSet) {
         let findings = &mut self.findings;
         self.watches.retain_mut(|watch| {
             let (place, word) = (self.places[watch.cohort], watch.word);
             let age = clocks.cohorts[watch.cohort].clock - place.began;
-            watch.waiting &= aligned(outputs, word);
+            watch.waiting &= aligned(outputs, word) & sound.words[word];
+            if !sound.has(watch.sender) {
+                return false;
+            }
             let behind = place.slot_number < watch.slot_number;
             let in_the_slot =
                 !behind && (place.slot_number, place.slot) == (watch.slot_number, watch.slot);

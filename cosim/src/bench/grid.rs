@@ -48,6 +48,10 @@ impl Grid {
         self.first_pulse + index as f64 * self.pulse_ticks
     }
 
+    pub fn frame_ticks(&self) -> f64 {
+        self.slot_ticks * self.slots as f64
+    }
+
     pub fn start_of(&self, slot: u64) -> u64 {
         (self.origin + slot as f64 * self.slot_ticks + 1e-6) as u64
     }

@@ -22,11 +22,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 /// Who reaches whom at present.
-pub(super) struct Links {
+pub(crate) struct Links {
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
     /// Each node's place, in ticks of travel. Without them, every link has the full delay.
-    pub places: Option<Arc<Vec<Point>>>,
+    pub places: Option<Vec<Point>>,
 }
 
 /// One beacon or one packet.
@@ -109,6 +109,14 @@ impl Medium {
     pub fn interfere(&mut self, node: usize, ticks: Range<u64>) {
         self.interference.add(ticks.start, (node, 1));
         self.interference.add(ticks.end, (node, -1));
+    }
+
+    /// A jammer comes (+1) or goes (−1). It raises the carrier pin, and spoils reception.
+    pub fn jam(&mut self, node: usize, change: i32, drive: &mut Drive) {
+        let radio = &mut self.radios[node];
+        (radio.spoiled, radio.first_sender) = (true, node as u32);
+        radio.arriving = radio.arriving.wrapping_add_signed(change);
+        self.sense(node, change, drive);
     }
 
     /// Those whose radios will sense what `sender` is transmitting.

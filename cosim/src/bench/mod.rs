@@ -12,6 +12,7 @@ mod delivery;
 mod drive;
 mod exposure;
 mod grid;
+mod import;
 mod medium;
 mod monitor;
 mod observe;
@@ -19,11 +20,14 @@ mod phys;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod upsets;
 
 use crate::engine::{Build, Hardware};
+use crate::error::{Error, InputError};
+use crate::movement::Places;
 use crate::outcome::{Failure, FailureKind, Mismatch, Packets, TimingFindings};
 use crate::pins::ports::{OUTPUT_BITS, Port, output};
-use crate::pins::{Planes, Row, Vectors};
+use crate::pins::{NodeSet, Planes, Row, Vectors};
 use crate::scenario::Plan;
 use calendar::Calendar;
 use checker::Checker;
@@ -36,14 +40,27 @@ use medium::Medium;
 use monitor::{Breach, Monitor};
 use phys::Phys;
 use sources::Sources;
-use sstdma_toolchain::ToolError;
+use std::rc::Rc;
+use upsets::Upsets;
+
+pub(crate) use medium::Links;
+
+/// What each node has done in the frame so far.
+pub(crate) struct FrameLog {
+    /// It has won or lost a competition. Whoever reads this clears it.
+    pub competed: Vec<bool>,
+    /// It has been out of lock-step.
+    pub unchecked: NodeSet,
+}
 
 pub(crate) struct Bench<'a> {
     plan: &'a Plan,
     vectors: Vectors,
     parallel: bool,
     pub tick: u64,
-    calendar: Calendar,
+    calendar: Calendar<'a>,
+    upsets: Upsets<'a>,
+    pub frame: FrameLog,
     clocks: Clocks<'a>,
     drive: Drive,
     outputs: Planes,
@@ -66,20 +83,22 @@ pub(crate) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(plan: &'a Plan, build: &Build) -> Self {
+    pub fn new(plan: &'a Plan, build: &Build) -> Result<Self, InputError> {
         let nodes = plan.names().len();
         let (clocks, calendar, mut drive) =
-            (Clocks::new(plan), Calendar::new(plan), Drive::new(nodes));
+            (Clocks::new(plan), Calendar::new(plan)?, Drive::new(nodes));
         let outputs = Planes::new(OUTPUT_BITS, nodes);
         calendar.present.iter().enumerate().for_each(|(node, &there)| drive.enable(node, there));
-        Self {
+        Ok(Self {
             plan,
+            upsets: Upsets::new(plan),
+            frame: FrameLog { competed: vec![false; nodes], unchecked: NodeSet::empty(nodes) },
             vectors: build.vectors,
             parallel: build.threads > 1,
             tick: 0,
             on_air: vec![Default::default(); outputs.block_count()],
             checker: Checker::new(&plan.settings, &clocks),
-            medium: Medium::new(plan.delays, calendar.links(plan))
+            medium: Medium::new(plan.delays, calendar.links(plan)?)
                 .missing(plan.time.missed_carrier, plan.seed),
             sources: Sources::new(plan, &mut drive),
             phys: Phys::new(plan),
@@ -95,12 +114,12 @@ impl<'a> Bench<'a> {
             clocks,
             drive,
             outputs,
-        }
+        })
     }
 
     /// The first half of a tick. After it, every pin shows its value for the tick.
-    pub fn settle(&mut self, hardware: &mut dyn Hardware) -> Result<(), ToolError> {
-        self.follow_calendar();
+    pub fn settle(&mut self, hardware: &mut dyn Hardware) -> Result<(), Error> {
+        self.follow_calendar()?;
         self.clocks.drive(self.tick, &mut self.drive.planes);
         self.sources.advance(self.tick, &mut self.drive);
         self.phys.advance(self.tick, &mut self.drive);
@@ -109,7 +128,10 @@ impl<'a> Bench<'a> {
         }
         self.deliveries.drive(self.tick, &mut self.drive.planes);
 
-        let (clocks, Drive { planes, nodes, changed }) = (&self.clocks, &mut self.drive);
+        if let Some(flip_flops) = hardware.flip_flops() {
+            self.upset_and_recover(flip_flops);
+        }
+        let (clocks, Drive { planes, nodes, changed, .. }) = (&self.clocks, &mut self.drive);
         let mut simulate = || hardware.tick(planes, &clocks.clocked, &mut self.outputs);
         let mut predict = || self.checker.predict(&clocks.cohorts, nodes, changed);
         if self.parallel {
@@ -153,6 +175,20 @@ impl<'a> Bench<'a> {
         &self.calendar.present
     }
 
+    pub fn links(&self) -> &Rc<Links> {
+        &self.medium.links
+    }
+
+    /// Empty if the topology has no coordinates.
+    pub fn places(&self) -> &Places {
+        &self.calendar.places
+    }
+
+    /// The longest that a packet has waited at the head of its queue.
+    pub fn longest_wait_frames(&self) -> f64 {
+        self.sources.longest_wait as f64 / self.clocks.grid.frame_ticks()
+    }
+
     pub fn input(&self, port: Port, node: usize) -> u32 {
         self.drive.planes.get(port, node)
     }
@@ -167,7 +203,9 @@ impl<'a> Bench<'a> {
 
     pub fn differs(&self, node: usize) -> bool {
         let differs = |&port: &Port| self.hardware(port, node) != self.model(port, node);
-        self.is_clocked(node) && output::ALL.iter().any(differs)
+        self.is_clocked(node)
+            && self.checker.in_lock_step.has(node)
+            && output::ALL.iter().any(differs)
     }
 
     pub fn is_clocked(&self, node: usize) -> bool {

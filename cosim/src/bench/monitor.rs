@@ -42,6 +42,10 @@ impl Monitor {
         Self { grid, last_beacon: vec![None; nodes] }
     }
 
+    pub fn forget(&mut self, node: usize) {
+        self.last_beacon[node] = None;
+    }
+
     /// The nodes of a block whose own pins say that they transmit when they may not.
     #[inline]
     pub fn trespassers(pins: &[Row]) -> Row {

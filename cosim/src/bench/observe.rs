@@ -1,18 +1,23 @@
 //! Finds the edges, strobes and handshakes on the hardware's pins, and passes each to its judge.
 
-use super::Bench;
 use super::monitor::{Breach, Monitor, Rule};
 use super::sources::Ending;
+use super::{Bench, convergence};
 use crate::pins::ports::{Port, input, output};
 
 impl Bench<'_> {
     pub(super) fn observe(&mut self) {
-        self.exposure.follow_slots(self.tick, &self.clocks, &self.outputs);
+        self.exposure.follow_slots(
+            self.tick,
+            &self.clocks,
+            &self.outputs,
+            &self.checker.in_lock_step,
+        );
         for block in 0..self.outputs.block_count() {
             self.observe_packets(block);
             self.observe_transmitters(block);
         }
-        self.exposure.observe(self.tick, &self.clocks, &self.outputs);
+        self.exposure.observe(self.tick, &self.clocks, &self.outputs, &self.checker.in_lock_step);
         let (clocked, inputs) = (&self.clocks.clocked, &mut self.drive.planes);
         let verdict = self.deliveries.observe(&self.outputs, clocked, inputs, &mut self.packets);
         self.record(verdict);
@@ -24,7 +29,9 @@ impl Bench<'_> {
     }
 
     fn blame(&mut self, node: usize, verdict: Result<(), Rule>) {
-        self.record(verdict.map_err(|rule| Breach { node, rule }));
+        if verdict.is_err() && self.checker.in_lock_step.has(node) {
+            self.record(verdict.map_err(|rule| Breach { node, rule }));
+        }
     }
 
     fn observe_packets(&mut self, block: usize) {
@@ -70,7 +77,10 @@ impl Bench<'_> {
         let pins = self.outputs.block(block);
         let (on, beacon) = (pins[output::tx_en.offset], pins[output::beacon.offset]);
         let now = [on & beacon, on & !beacon];
-        if let Some(node) = Monitor::trespassers(pins).nodes(block).next() {
+        let competing = pins[output::won.offset] | pins[output::lost.offset];
+        let trespassers = Monitor::trespassers(pins) & self.checker.in_lock_step.row(block);
+        competing.nodes(block).for_each(|node| self.frame.competed[node] = true);
+        if let Some(node) = trespassers.nodes(block).next() {
             self.blame(node, Err(Rule::OutsideItsSlot));
         }
         let before = std::mem::replace(&mut self.on_air[block], now);
@@ -95,7 +105,11 @@ impl Bench<'_> {
                 if is_packet {
                     self.phys.begin(self.tick, node, self.outputs.get(output::phy_tx_length, node));
                 } else {
-                    self.exposure.watch(self.tick, node, self.medium.listeners(node), &self.clocks);
+                    let listeners = self
+                        .medium
+                        .listeners(node)
+                        .filter(|&node| self.checker.in_lock_step.has(node));
+                    self.exposure.watch(self.tick, node, listeners, &self.clocks);
                 }
             }
         }
@@ -108,7 +122,15 @@ impl Bench<'_> {
         };
         let (present, graph) = (&self.calendar.present, &self.medium.links.sensing);
         let assignment = (0..present.len()).map(held).collect();
-        let verdict = self.convergence.judge(self.plan, graph, present, assignment);
+        let unchecked = (0..present.len()).find(|&node| self.frame.unchecked.has(node));
+        let ending = convergence::Ending {
+            graph,
+            present,
+            assignment,
+            unchecked,
+            jammed: self.calendar.jams > 0,
+        };
+        let verdict = self.convergence.judge(self.plan, ending);
         self.record(verdict);
     }
 }

@@ -19,6 +19,10 @@ struct Source {
     /// Packets that the core has reported as sent, refused or aborted.
     ended: u64,
     head: Vec<u8>,
+    /// What the core was told of it.
+    length: usize,
+    /// The tick at which it came to the head, until its first byte goes.
+    waiting_since: Option<u64>,
     position: usize,
     stall_before: Option<usize>,
     previous: Vec<u8>,
@@ -35,6 +39,8 @@ pub(super) struct Sources<'a> {
     plan: &'a Plan,
     sources: Vec<Source>,
     stalled: Agenda<usize>,
+    /// The longest that a packet has been at the head before it started, in ticks.
+    pub longest_wait: u64,
 }
 
 impl<'a> Sources<'a> {
@@ -46,24 +52,39 @@ impl<'a> Sources<'a> {
             plan,
             sources: vec![Source::default(); plan.traffic.len()],
             stalled: Agenda::default(),
+            longest_wait: 0,
         }
     }
 
     /// Queues one frame's load.
-    pub fn offer(&mut self, node: usize, drive: &mut Drive, counts: &mut Packets) {
+    pub fn offer(&mut self, tick: u64, node: usize, drive: &mut Drive, counts: &mut Packets) {
         let source = &mut self.sources[node];
-        source.credit += self.plan.traffic[node].load;
-        // Ten tenths must make a packet, whatever the rounding.
-        let arrivals = (source.credit + 1e-9) as u64;
-        source.credit -= arrivals as f64;
+        let arrivals = self.plan.traffic[node].arrivals(&mut source.credit);
         source.queued += arrivals;
         counts.offered += arrivals;
+        self.longest_wait = self.longest_wait.max(tick - source.waiting_since.unwrap_or(tick));
         if source.head.is_empty() {
-            self.next_packet(node, drive);
+            self.next_packet(tick, node, drive);
         }
     }
 
-    fn next_packet(&mut self, node: usize, drive: &mut Drive) {
+    /// Time away from the network is no wait for access.
+    pub fn wait_from(&mut self, tick: u64, node: usize) {
+        let since = &mut self.sources[node].waiting_since;
+        *since = since.and(Some(tick));
+    }
+
+    /// Opens the ledger again after a fault. What is left of a packet that the core has
+    /// forgotten counts as a packet.
+    pub fn resume(&mut self, node: usize, discarding: bool) {
+        let source = &mut self.sources[node];
+        source.ended = source.taken + u64::from(discarding);
+        let gone = std::mem::take(&mut source.position).min(source.head.len());
+        source.head.drain(..gone);
+        source.stall_before = None;
+    }
+
+    fn next_packet(&mut self, tick: u64, node: usize, drive: &mut Drive) {
         let (source, traffic) = (&mut self.sources[node], &self.plan.traffic[node]);
         if source.queued == 0 {
             return drive.send_valid(node, false);
@@ -72,7 +93,7 @@ impl<'a> Sources<'a> {
         let mut rng = stream(self.plan.seed, Purpose::Packet, node, source.taken);
         let length = rng.random_range(traffic.bytes.first..=traffic.bytes.last);
         source.head.extend((0..length).map(|_| rng.random::<u8>()));
-        source.position = 0;
+        (source.position, source.length, source.waiting_since) = (0, length as usize, Some(tick));
         let stalls = length > 1 && rng.random_bool(traffic.source_stalls);
         source.stall_before = stalls.then(|| rng.random_range(1..length) as usize);
         drive.send_length(node, length as u16);
@@ -103,12 +124,14 @@ impl<'a> Sources<'a> {
     ) -> Result<(), Rule> {
         let source = &mut self.sources[node];
         let accounted = source.ended == source.taken + u64::from(!passed_on);
+        self.longest_wait =
+            self.longest_wait.max(tick - source.waiting_since.take().unwrap_or(tick));
         source.position += 1;
         if source.position == source.head.len() {
             source.taken += 1;
             std::mem::swap(&mut source.head, &mut source.previous);
             source.head.clear();
-            self.next_packet(node, drive);
+            self.next_packet(tick, node, drive);
         } else if source.stall_before == Some(source.position) {
             drive.send_valid(node, false);
             let window =
@@ -125,7 +148,7 @@ impl<'a> Sources<'a> {
         let all_taken = source.ended + 1 == source.taken;
         let at_the_head = source.ended == source.taken && !source.head.is_empty();
         source.ended += 1;
-        let too_long = source.head.len() > self.plan.settings.timing().max_bytes as usize;
+        let too_long = source.length > self.plan.settings.timing().max_bytes as usize;
         match ending {
             _ if !all_taken && !at_the_head => Err(Rule::PacketDoubled),
             Ending::Sent(_) if !all_taken => Err(Rule::PacketDoubled),

@@ -9,7 +9,7 @@ mod verilator_build;
 mod wrapper;
 
 use crate::error::{Error, InputError};
-use crate::netlist::Netlist;
+use crate::netlist::{Netlist, Registers};
 use crate::pins::{NodeSet, Planes, Vectors};
 use node_by_node::NodeByNode;
 use sstdma_model::Settings;
@@ -129,4 +129,23 @@ pub(crate) trait Hardware: Send {
         clocked: &NodeSet,
         outputs: &mut Planes,
     ) -> Result<(), ToolError>;
+
+    /// Only the gates let a fault reach inside.
+    fn flip_flops(&mut self) -> Option<&mut dyn FlipFlops> {
+        None
+    }
+}
+
+/// The state between two ticks.
+pub(crate) trait FlipFlops {
+    fn registers(&self) -> &Registers;
+    fn is_high(&self, node: usize, flip_flop: usize) -> bool;
+    fn flip(&mut self, node: usize, flip_flop: usize);
+
+    /// # Panics
+    /// If the core has no such register.
+    fn read(&self, node: usize, register: &str) -> u32 {
+        let bits = self.registers()[register].clone().rev();
+        bits.fold(0, |value, flip_flop| value << 1 | u32::from(self.is_high(node, flip_flop)))
+    }
 }

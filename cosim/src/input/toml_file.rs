@@ -24,6 +24,10 @@ impl TomlFile {
         Self { path: None, text: text.to_owned() }
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// The version is judged first, since a later format may have keys that this one lacks.
     pub fn parse<T: DeserializeOwned>(&self, known_format: i64) -> Result<T, InputError> {
         #[derive(serde::Deserialize)]

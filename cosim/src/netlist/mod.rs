@@ -6,6 +6,12 @@ mod text;
 
 pub use shipped::Provenance;
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// Each register's flip-flops, which are numbered from 0.
+pub(crate) type Registers = BTreeMap<String, Range<usize>>;
+
 /// Signals are numbered: low, high, the input bits, the flip-flops, then the gates.
 pub(crate) type Signal = u32;
 pub(crate) const LOW: Signal = 0;
@@ -41,6 +47,15 @@ pub struct Netlist {
 impl Netlist {
     pub(crate) fn first_flip_flop(&self) -> usize {
         2 + self.inputs.iter().map(|(_, width)| width).sum::<usize>()
+    }
+
+    pub(crate) fn register_places(&self) -> Registers {
+        let mut end = 0;
+        let place = |register: &Bus| {
+            end += register.signals.len();
+            (register.name.clone(), end - register.signals.len()..end)
+        };
+        self.registers.iter().map(place).collect()
     }
 
     pub(crate) fn flip_flops(&self) -> usize {

@@ -156,6 +156,7 @@ impl Planes {
     }
 
     /// Sets a 32-bit port at the 64 nodes of a word.
+    #[inline(always)]
     pub fn set_all(&mut self, port: Port, word: usize, values: &[u32; 64]) {
         // Transposes two 32 × 32 matrices side by side, by swapping ever smaller blocks.
         let mut matrix: [u64; 32] =

@@ -1,8 +1,8 @@
 //! `[[event]]`: what happens to the network, and when.
 
-use super::Scenario;
-use super::network::Directory;
+use super::network::{Directory, Network};
 use super::plan::MOST_FRAMES;
+use super::{Scenario, Upset};
 use crate::error::InputError;
 use crate::input::quoted;
 
@@ -11,6 +11,13 @@ pub(crate) enum Action {
     Join(usize),
     Leave(usize),
     Restart(usize),
+    /// At a random clock of the frame.
+    Upset(usize, Upset),
+    Jam(Vec<usize>),
+    EndJam(Vec<usize>),
+    /// Cuts the links between these nodes and the rest.
+    Split(Vec<usize>),
+    Merge,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +29,8 @@ pub(crate) struct Timeline {
 }
 
 impl Scenario {
-    pub(super) fn timeline(&self, names: &[String]) -> Result<Timeline, InputError> {
+    pub(super) fn timeline(&self, network: &Network) -> Result<Timeline, InputError> {
+        let names = &network.topology.names;
         let directory = std::cell::LazyCell::new(|| Directory::new(names));
         let mut tables: Vec<_> = self.keys.event.iter().enumerate().collect();
         tables.sort_by_key(|(_, keys)| keys.frame);
@@ -61,10 +69,12 @@ impl Scenario {
                     timeline.events.push((frame, action(node)));
                 }
             }
+            timeline.events.extend(self.faults(index, network, &directory)?);
             if timeline.events.len() == count_before {
                 return Err(self.error(&key("frame"), "nothing happens in this [[event]]"));
             }
         }
+        timeline.events.sort_by_key(|&(frame, _)| frame);
         Ok(timeline)
     }
 }

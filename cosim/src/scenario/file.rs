@@ -1,6 +1,7 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
 use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
+use crate::movement::Coordinates;
 use crate::radio::RadioKeys;
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
@@ -33,6 +34,8 @@ pub(super) struct NetworkKeys {
     pub topology: Option<String>,
     pub range: Option<Distance>,
     pub data_range: Option<Distance>,
+    pub frame_time: Option<Time>,
+    pub coordinates: Option<Coordinates>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -74,6 +77,7 @@ pub(super) struct MediumKeys {
 pub(super) struct FaultKeys {
     pub clock_error: Option<Ratio>,
     pub pulse_jitter: Option<Time>,
+    pub corrupt: bool,
     pub worst_case: bool,
     pub ticks_per_clock: Option<u32>,
     pub lost_pulses: f64,
@@ -117,6 +121,20 @@ pub(super) struct EventKeys {
     pub leave: Names,
     #[serde(default)]
     pub restart: Names,
+    #[serde(default)]
+    pub corrupt: Names,
+    #[serde(default)]
+    pub flip: Names,
+    pub bits: Option<u32>,
+    pub register: Option<String>,
+    #[serde(default)]
+    pub jam: Names,
+    pub radius: Option<Distance>,
+    pub lasting: Option<u64>,
+    #[serde(default)]
+    pub split: Names,
+    #[serde(default)]
+    pub merge: bool,
 }
 
 /// One value, or a list of them.

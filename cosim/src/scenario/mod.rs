@@ -3,7 +3,9 @@
 mod board;
 mod delays;
 mod events;
+mod faults;
 mod file;
+mod motion;
 mod network;
 mod plan;
 mod radio;
@@ -16,6 +18,8 @@ mod traffic;
 pub use board::BoardDefaults;
 pub(crate) use delays::Delays;
 pub(crate) use events::Action;
+pub(crate) use faults::Upset;
+pub(crate) use motion::Motion;
 pub use plan::Plan;
 pub use radio::RadioPlan;
 pub(crate) use time::NodeTime;
@@ -108,6 +112,16 @@ impl Scenario {
     pub fn frames(mut self, frames: u64) -> Self {
         self.keys.frames = Some(frames);
         self.overriding("frames")
+    }
+
+    /// Starts every flip-flop of every node at random, with no reset.
+    pub fn corrupt(mut self) -> Self {
+        self.keys.faults.corrupt = true;
+        self
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        self.source.text()
     }
 
     /// A path in a scenario file is relative to that file.

@@ -1,9 +1,10 @@
 //! `[network]`: the topology and its two graphs.
 
-use super::Scenario;
+use super::{Motion, Scenario};
 use crate::error::InputError;
 use crate::input::units::Distance;
 use crate::input::{nearest, quoted};
+use crate::movement::Movement;
 use crate::topology::Topology;
 use sstdma_model::Graph;
 use std::collections::HashMap;
@@ -18,13 +19,27 @@ pub(crate) struct Network {
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
     pub range_metres: Option<f64>,
+    pub motion: Option<Motion>,
 }
 
 impl Scenario {
-    pub(super) fn network(&self, seed: u64) -> Result<Network, InputError> {
+    pub(crate) fn network(&self, seed: u64) -> Result<Network, InputError> {
         let keys = &self.keys.network;
         let (mut range, mut data_range) = (keys.range, keys.data_range);
         let spec = self.topology_spec();
+        if !Topology::is_shape(&spec)
+            && let Some(movement) = Movement::load(spec.as_ref(), keys.coordinates)?
+        {
+            return self.moving_network(movement);
+        }
+        if keys.frame_time.is_some() || keys.coordinates.is_some() {
+            let key = if keys.frame_time.is_some() {
+                "network.frame_time"
+            } else {
+                "network.coordinates"
+            };
+            return Err(self.error(key, "a frame time and coordinates are for SUMO and ns-2 files"));
+        }
         let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
             Some(_) => error,
             None => self.error("network.topology", error),
@@ -39,31 +54,45 @@ impl Scenario {
             data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
         }
 
-        let reach = |key: &str, range: Option<Distance>| {
-            let refuse = |cause: String| match range {
-                None if !Topology::is_shape(&spec) => InputError::new(cause).in_file(spec.as_ref()),
-                _ => self.error(key, cause),
-            };
-            let units = topology.own_units(range).map_err(refuse)?;
-            Ok::<_, InputError>((units, Arc::new(topology.graph(units).map_err(refuse)?)))
-        };
-        let (range, sensing) = reach("network.range", range)?;
+        let (range, sensing) = self.reach(&topology, "network.range", range)?;
         let (data_range, data) = match data_range {
-            Some(_) => reach("network.data_range", data_range)?,
+            Some(_) => self.reach(&topology, "network.data_range", data_range)?,
             None => (range, Arc::clone(&sensing)),
         };
-        if data_range > range * (1.0 + 1e-9) {
-            let cause = format!("the data range, {data_range}, is past the sensing range, {range}");
-            return Err(self.error("network.data_range", cause));
-        }
+        self.check_ranges(range, data_range)?;
         let range_metres = match of_radio {
             Some(Distance::Metres(metres)) => Some(metres),
             _ => scale.map(|scale| scale * range),
         };
-        Ok(Network { topology, sensing, data, range_metres })
+        Ok(Network { topology, sensing, data, range_metres, motion: None })
     }
 
-    pub(super) fn topology_spec(&self) -> String {
+    /// A range in the topology's unit, and its graph.
+    pub(super) fn reach(
+        &self,
+        topology: &Topology,
+        key: &str,
+        range: Option<Distance>,
+    ) -> Result<(f64, Arc<Graph>), InputError> {
+        let refuse = |cause: String| match (range, self.topology_spec()) {
+            (None, spec) if !Topology::is_shape(&spec) => {
+                InputError::new(cause).in_file(spec.as_ref())
+            }
+            _ => self.error(key, cause),
+        };
+        let units = topology.own_units(range).map_err(refuse)?;
+        Ok((units, Arc::new(topology.graph(units).map_err(refuse)?)))
+    }
+
+    pub(super) fn check_ranges(&self, range: f64, data_range: f64) -> Result<(), InputError> {
+        if data_range > range * (1.0 + 1e-9) {
+            let cause = format!("the data range, {data_range}, is past the sensing range, {range}");
+            return Err(self.error("network.data_range", cause));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn topology_spec(&self) -> String {
         let spec = self.keys.network.topology.as_deref().unwrap_or(DEMONSTRATION.0);
         self.beside_the_file(
             spec,

@@ -5,16 +5,17 @@ use super::network::{Directory, Network};
 use super::radio::RadioPlan;
 use super::settings::Schedule;
 use super::time::TimePlan;
-use super::{Delays, Scenario, Traffic};
+use super::{Action, Delays, Scenario, Traffic};
 use crate::error::InputError;
 use crate::input::units::Frequency;
-use crate::topology::{Layout, Point};
+
 use sstdma_model::budget::SECONDS_PER_METRE;
 use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 pub(super) const MOST_FRAMES: u64 = 1_000_000_000;
+/// Without back-off, a run this long has a chance below 2⁻¹⁰⁰ of still holding a given tie.
+const PATIENCE_FRAMES: u64 = 200;
 /// The model keeps a picture of the frame for each node.
 const MOST_NODE_SLOTS: u64 = 200_000_000;
 /// From a period's start to the transmit pin, and from the carrier pin to the latch.
@@ -41,10 +42,13 @@ pub struct Plan {
     pub(crate) time: TimePlan,
     /// In ticks.
     pub(crate) delays: Delays,
-    /// Where the nodes are, in ticks of travel, if delay goes by distance.
-    pub(crate) places: Option<Arc<Vec<Point>>>,
+    /// The time to travel a unit of the topology, if delay goes by distance.
+    pub(crate) ticks_per_unit: Option<f64>,
     pub(crate) traffic: Vec<Traffic>,
     pub(crate) timeline: Timeline,
+    pub corrupt: bool,
+    /// One for each of the trials that run side by side, as networks of the same size.
+    pub(crate) trial_seeds: Vec<u64>,
 }
 
 impl Scenario {
@@ -69,20 +73,12 @@ impl Scenario {
         let time = self.time_plan(seed, names, radio.as_ref(), pulse_clocks)?;
         let by_distance = radio.is_some() && keys.medium.propagation.is_none();
         let ticks_per_metre = SECONDS_PER_METRE * self.clock().hertz * time.ticks_per_clock;
-        let places = match &network.topology.layout {
-            Layout::Points { points, metres_per_unit: Some(scale), .. } if by_distance => {
-                Some(Arc::new(
-                    points
-                        .iter()
-                        .map(|point| point.map(|at| at * scale * ticks_per_metre))
-                        .collect(),
-                ))
-            }
-            _ => None,
-        };
+        let scale = network.topology.metres_per_unit().filter(|_| by_distance);
         let mut plan = Plan {
             seed,
-            frames,
+            trial_seeds: vec![seed],
+            corrupt: keys.faults.corrupt,
+            frames: network.motion.as_ref().map(|motion| motion.frames).or(frames),
             clock: self.clock(),
             entropy_bits: self.within(
                 "mac.entropy_bits",
@@ -91,10 +87,10 @@ impl Scenario {
             )?,
             frames_per_pulse,
             pulse_clocks,
-            places,
+            ticks_per_unit: scale.map(|metres| metres * ticks_per_metre),
             traffic: self.traffic(names, settings.timing().max_bytes)?,
             common_priority: keys.traffic.priority.unwrap_or(0) as u8,
-            timeline: self.timeline(names)?,
+            timeline: self.timeline(&network)?,
             warnings: network.topology.warnings.clone(),
             sources: self
                 .source
@@ -144,8 +140,29 @@ impl Plan {
         Ok(())
     }
 
-    pub(crate) fn entropy(&self) -> Entropy {
-        Entropy::new(self.seed).with_bits(self.entropy_bits)
+    pub(crate) fn entropy(&self, seed: u64) -> Entropy {
+        Entropy::new(seed).with_bits(self.entropy_bits)
+    }
+
+    pub(crate) fn nodes_per_trial(&self) -> usize {
+        self.names().len() / self.trial_seeds.len()
+    }
+
+    pub fn has_movement(&self) -> bool {
+        self.network.motion.is_some()
+    }
+
+    /// Only the gates can play such faults.
+    pub(crate) fn upsets_flip_flops(&self) -> bool {
+        self.corrupt
+            || self.timeline.events.iter().any(|(_, action)| matches!(action, Action::Upset(..)))
+    }
+
+    /// The frames after which there is no point in waiting for a legal configuration.
+    pub(crate) fn patience(&self) -> u64 {
+        // A back-off may count one unused slot a frame, and a timer may need five pulses to lock.
+        let backoff = u64::from(self.settings.protocol().backoff.last);
+        PATIENCE_FRAMES + 16 * backoff + 6 * self.frames_per_pulse
     }
 
     pub(crate) fn find_nodes(&self, names: &[String]) -> Result<Vec<usize>, InputError> {

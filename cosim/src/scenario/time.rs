@@ -40,6 +40,13 @@ impl TimePlan {
         self.pulse_jitter > 0.0 || self.lost_pulses > 0.0 || self.stray_pulses > 0.0
     }
 
+    pub fn is_perfect(&self) -> bool {
+        !self.pulses_differ()
+            && !self.keeps_disturbing()
+            && self.ticks_per_clock == 1.0
+            && self.nodes.iter().all(|node| *node == NodeTime::default())
+    }
+
     /// These faults may rightly cost a node its slot at any time.
     pub fn keeps_disturbing(&self) -> bool {
         self.lost_pulses + self.stray_pulses + self.false_carrier + self.missed_carrier > 0.0

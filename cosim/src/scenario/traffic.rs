@@ -17,6 +17,16 @@ pub(crate) struct Traffic {
     pub phy_stalls: f64,
 }
 
+impl Traffic {
+    /// The packets of one frame. `credit` carries fractions over from frame to frame.
+    pub fn arrivals(&self, credit: &mut f64) -> u64 {
+        // Ten tenths must make a packet, whatever the rounding.
+        let arrivals = (*credit + self.load + 1e-9) as u64;
+        *credit += self.load - arrivals as f64;
+        arrivals
+    }
+}
+
 impl Scenario {
     pub(super) fn traffic(
         &self,

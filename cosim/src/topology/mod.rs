@@ -12,6 +12,7 @@ mod tests;
 use crate::error::InputError;
 use crate::input::units::Distance;
 use crate::input::{quoted, text};
+pub(crate) use reach::GREATEST_COORDINATE;
 use sstdma_model::Graph;
 use std::path::Path;
 
@@ -42,6 +43,11 @@ pub(crate) struct Topology {
 impl Topology {
     pub fn is_shape(spec: &str) -> bool {
         shapes::recognize(spec).is_some()
+    }
+
+    /// Whether each seed gives another graph.
+    pub fn is_random(spec: &str) -> bool {
+        matches!(shapes::recognize(spec), Some((shapes::Shape::Geometric, _)))
     }
 
     /// A built-in shape, or else a file.
@@ -117,16 +123,24 @@ impl Topology {
         }
         match &self.layout {
             Layout::Links(links) => reach::within_hops(links, range as usize),
-            Layout::Points { points, .. } => reach::within_distance(points, range),
+            Layout::Points { points, .. } => {
+                reach::within_distance((0..).zip(points.iter().copied()), points.len(), range)
+            }
         }
     }
+}
+
+/// Joins those of the nodes that are there and at most `range` apart.
+pub(crate) fn graph_of_places(places: &[Option<Point>], range: f64) -> Result<Graph, String> {
+    let there = (0..).zip(places).filter_map(|(node, place)| Some((node, (*place)?)));
+    reach::within_distance(there, places.len(), range)
 }
 
 fn numbered(count: usize, first: usize) -> Vec<String> {
     (first..first + count).map(|number| number.to_string()).collect()
 }
 
-fn check_node_count(count: usize) -> Result<(), String> {
+pub(crate) fn check_node_count(count: usize) -> Result<(), String> {
     match count {
         0 => Err("there are no nodes".into()),
         1..=MOST_NODES => Ok(()),

@@ -7,11 +7,15 @@ use sstdma_model::Graph;
 pub(super) const LEAST_RANGE: f64 = 1e-9;
 pub(crate) const GREATEST_COORDINATE: f64 = 1e9;
 
-pub(super) fn within_distance(points: &[Point], range: f64) -> Result<Graph, String> {
+pub(super) fn within_distance(
+    points: impl Iterator<Item = (u32, Point)>,
+    nodes: usize,
+    range: f64,
+) -> Result<Graph, String> {
     // A distance that equals the range on paper must not miss it by a rounding error.
     let range = range * (1.0 + 1e-9);
     let cell_of = |[x, y]: Point| ((y / range).floor() as i64, (x / range).floor() as i64);
-    let mut sorted: Vec<_> = (0..).zip(points).map(|(node, &at)| (cell_of(at), node, at)).collect();
+    let mut sorted: Vec<_> = points.map(|(node, at)| (cell_of(at), node, at)).collect();
     sorted.sort_unstable_by_key(|&(cell, ..)| cell);
 
     let mut edges = Vec::new();
@@ -27,7 +31,7 @@ pub(super) fn within_distance(points: &[Point], range: f64) -> Result<Graph, Str
         }
         check_edge_count(edges.len())?;
     }
-    Ok(Graph::new(points.len(), &edges))
+    Ok(Graph::new(nodes, &edges))
 }
 
 pub(super) fn within_hops(links: &Graph, hops: usize) -> Result<Graph, String> {

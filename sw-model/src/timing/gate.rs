@@ -12,7 +12,7 @@ pub(super) struct Window {
 
 /// Where the packet at the head of the queue is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Packet {
+pub enum Packet {
     #[default]
     None,
     /// Shown since an earlier clock, so its length has been judged.
@@ -25,14 +25,16 @@ enum Packet {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Gate(Packet);
+pub(super) struct Gate(pub Packet);
 
 impl Gate {
+    #[inline]
     pub(super) fn queued_priority(&self, inputs: &MacInputs) -> Option<u8> {
         let at_first_byte = matches!(self.0, Packet::None | Packet::Queued { .. });
         (at_first_byte && inputs.send_valid).then_some(inputs.send_priority)
     }
 
+    #[inline]
     pub(super) fn is_sending(&self) -> bool {
         matches!(self.0, Packet::GoingOut | Packet::InThePhy)
     }

@@ -2,7 +2,7 @@
 
 use super::NEVER;
 use super::carrier::Carrier;
-use super::gate::{Gate, Window};
+use super::gate::{Gate, Packet, Window};
 use super::timer::{Boundary, Moment};
 use crate::node::Node;
 use crate::settings::Settings;
@@ -54,6 +54,20 @@ pub struct MacPins {
     pub aborted: bool,
 }
 
+/// All that the model needs to take over from a node in the first clock of a frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Import {
+    pub running: bool,
+    pub slot: Option<u16>,
+    pub busy: bool,
+    pub heard: bool,
+    pub backoff_left: u32,
+    pub generator: u32,
+    /// The one that it has drawn for slot 0.
+    pub period: u32,
+    pub packet: Packet,
+}
+
 /// Predicts one node's pins. It needs a [`step`](Self::step) when an input changes, when it is
 /// in the moment's audience, and at [`next_event`](Self::next_event). In between, the pins hold.
 #[derive(Clone, Debug)]
@@ -78,6 +92,28 @@ impl Mac {
             granted: false,
             next_event: NEVER,
         }
+    }
+
+    pub fn imported(settings: &Settings, state: &Import) -> Self {
+        let (holding, held_slot) = (state.slot.is_some(), state.slot.unwrap_or(0));
+        Self {
+            node: Node::imported(&settings.protocol, state),
+            gate: Gate(state.packet),
+            pins: MacPins {
+                holding,
+                held_slot,
+                busy: state.busy,
+                heard: state.heard,
+                ..MacPins::default()
+            },
+            running: state.running,
+            ..Self::new(settings)
+        }
+    }
+
+    /// As the last step left them.
+    pub fn pins(&self) -> MacPins {
+        self.pins
     }
 
     #[inline]

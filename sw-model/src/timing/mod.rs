@@ -9,7 +9,8 @@ mod mac;
 mod timer;
 mod tracker;
 
-pub use mac::{Mac, MacInputs, MacPins, WIRES};
+pub use gate::Packet;
+pub use mac::{Import, Mac, MacInputs, MacPins, WIRES};
 pub use timer::{Audience, Moment, Timer, TimerPins};
 
 const NEVER: u64 = u64::MAX;

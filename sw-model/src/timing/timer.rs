@@ -99,8 +99,14 @@ impl Timer {
     pub const PULSE_CLOCKS: u64 = 4;
 
     /// The clock that is in progress.
+    #[inline]
     pub fn moment(&self) -> &Moment {
         &self.last
+    }
+
+    /// If a pulse realigns the timer at the end of this clock: the extra clocks that it has learned.
+    pub fn realigning(&self) -> Option<u64> {
+        (self.aligning && self.last.pins.locked).then_some(self.tracker.extra)
     }
 
     /// Ends a clock during which the two inputs were as given, and begins the next.

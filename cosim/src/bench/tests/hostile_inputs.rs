@@ -84,7 +84,7 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         }
         drive.planes.fill(input::pulse, cohort.members.words[0], cohort.pulse);
         drive.planes.fill(input::reset, cohort.members.words[0], cohort.reset);
-        drive.entropy(&plan.entropy(), tick);
+        drive.entropy(&plan, tick);
         (0..NODES).for_each(|node| shake(&mut rng, &mut drive, node));
 
         hardware.tick(&drive.planes, &clocks.clocked, &mut outputs).unwrap();

@@ -87,7 +87,7 @@ fn verdict(tamper: Tampering) -> String {
     let build = Build::plain(&plan.settings, 2);
     let (hardware, honest) = (Engine::RustHdl.start(&build).unwrap(), Planes::new(OUTPUT_BITS, 2));
     let mut tampered = Tampered { hardware, honest, tamper, tick: 0 };
-    let mut bench = Bench::new(&plan, &build);
+    let mut bench = Bench::new(&plan, &build).unwrap();
     while bench.frames() < 30 && bench.failure.is_none() {
         bench.settle(&mut tampered).unwrap();
         bench.react();

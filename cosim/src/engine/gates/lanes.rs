@@ -35,7 +35,7 @@ impl Lanes {
     #[inline(always)]
     pub fn tick(&mut self, program: &Program, pins: Pins) {
         for bit in (0..INPUT_BITS).filter(|bit| pins.written >> bit & 1 == 1) {
-            let driven = pins.inputs[bit..].iter().step_by(INPUT_BITS).copied();
+            let driven = |block: usize| pins.inputs[block * INPUT_BITS + bit];
             if update(self.rows_mut(FIRST_INPUT + bit), driven) {
                 self.wake_readers(program, FIRST_INPUT + bit);
             }
@@ -51,12 +51,26 @@ impl Lanes {
                     self.wake_readers(program, first_gate + found);
                 }
             } else if let Some(&signal) = program.outputs.get(found - gates) {
-                let shown = pins.outputs[found - gates..].iter_mut().step_by(OUTPUT_BITS);
-                shown.zip(&*self.rows_mut(signal as usize)).for_each(|(pin, row)| *pin = *row);
+                for (block, row) in self.rows_mut(signal as usize).iter().enumerate() {
+                    pins.outputs[block * OUTPUT_BITS + found - gates] = *row;
+                }
             } else {
                 self.clock(program, found, found - gates - OUTPUT_BITS, pins.clocked);
             }
         }
+    }
+
+    pub fn is_high(&self, lane: usize, flip_flop: usize) -> bool {
+        let row = &self.values[(FIRST_FLIP_FLOP + flip_flop) * self.blocks + lane / Row::LANES];
+        row.0[lane / 64 % Row::WORDS] >> (lane % 64) & 1 == 1
+    }
+
+    pub fn flip(&mut self, program: &Program, lane: usize, flip_flop: usize) {
+        let (signal, task) =
+            (FIRST_FLIP_FLOP + flip_flop, program.steps.len() + OUTPUT_BITS + flip_flop);
+        self.rows_mut(signal)[lane / Row::LANES].0[lane / 64 % Row::WORDS] ^= 1 << (lane % 64);
+        self.wake_readers(program, signal);
+        self.due[task / 64] |= 1 << (task % 64);
     }
 
     #[inline(always)]
@@ -90,11 +104,16 @@ impl Lanes {
         let term = |index: usize| Row::splat(i64::from(step.terms[index]) as u64);
         let (t0, t1, t2, t3) = (term(0), term(1), term(2), term(3));
         let (t4, t5, t6, t7) = (term(4), term(5), term(6), term(7));
-        let results = rows(0).iter().zip(rows(1)).zip(rows(2)).map(|((&a, &b), &c)| {
-            let without_c = t0 ^ (a & t1) ^ (b & (t2 ^ (a & t3)));
-            without_c ^ (c & (t4 ^ (a & t5) ^ (b & (t6 ^ (a & t7)))))
-        });
-        update(&mut own[..blocks], results)
+        let (a, b, c) = (rows(0), rows(1), rows(2));
+        update(
+            &mut own[..blocks],
+            #[inline(always)]
+            |block| {
+                let (a, b, c) = (a[block], b[block], c[block]);
+                let without_c = t0 ^ (a & t1) ^ (b & (t2 ^ (a & t3)));
+                without_c ^ (c & (t4 ^ (a & t5) ^ (b & (t6 ^ (a & t7)))))
+            },
+        )
     }
 
     #[inline(always)]
@@ -117,9 +136,10 @@ impl Lanes {
 
 /// True if any row has changed.
 #[inline(always)]
-fn update(rows: &mut [Row], values: impl Iterator<Item = Row>) -> bool {
+fn update(rows: &mut [Row], value_of: impl Fn(usize) -> Row) -> bool {
     let mut changed = Row::default();
-    for (row, value) in rows.iter_mut().zip(values) {
+    for (block, row) in rows.iter_mut().enumerate() {
+        let value = value_of(block);
         changed = changed | (std::mem::replace(row, value) ^ value);
     }
     changed.any()

@@ -3,8 +3,8 @@
 mod lanes;
 mod program;
 
-use super::{Build, Hardware};
-use crate::netlist::Netlist;
+use super::{Build, FlipFlops, Hardware};
+use crate::netlist::{Netlist, Registers};
 use crate::pins::{NodeSet, Planes, Row, Vectors};
 use lanes::{Lanes, Pins};
 use program::Program;
@@ -16,6 +16,7 @@ const MOST_BLOCKS_TOGETHER: usize = 8;
 
 pub(super) struct Gates {
     program: Program,
+    registers: Registers,
     vectors: Vectors,
     blocks_together: usize,
     parts: Vec<Lanes>,
@@ -32,11 +33,39 @@ impl Gates {
         let parts: Vec<_> =
             clocked.chunks(blocks_together).map(|part| Lanes::new(&program, part.len())).collect();
         let parallel = build.threads > 1 && parts.len() > 1;
-        Self { program, vectors: build.vectors, blocks_together, parts, clocked, parallel }
+        Self {
+            program,
+            registers: netlist.register_places(),
+            vectors: build.vectors,
+            blocks_together,
+            parts,
+            clocked,
+            parallel,
+        }
+    }
+}
+
+impl FlipFlops for Gates {
+    fn registers(&self) -> &Registers {
+        &self.registers
+    }
+
+    fn is_high(&self, node: usize, flip_flop: usize) -> bool {
+        let lanes = self.blocks_together * Row::LANES;
+        self.parts[node / lanes].is_high(node % lanes, flip_flop)
+    }
+
+    fn flip(&mut self, node: usize, flip_flop: usize) {
+        let lanes = self.blocks_together * Row::LANES;
+        self.parts[node / lanes].flip(&self.program, node % lanes, flip_flop);
     }
 }
 
 impl Hardware for Gates {
+    fn flip_flops(&mut self) -> Option<&mut dyn FlipFlops> {
+        Some(self)
+    }
+
     fn tick(
         &mut self,
         inputs: &Planes,

@@ -1,0 +1,160 @@
+//! Finished trials, and their file: JSON lines, a heading and then a line for each trial.
+
+use super::point::Label;
+use super::trial::Trial;
+use crate::error::{Error, InputError};
+use crate::input::text;
+use serde::{Deserialize, Serialize};
+use sstdma_toolchain::OutputError;
+use std::collections::BTreeMap;
+use std::fs::{File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const FORMAT: u64 = 1;
+const MOST_MEGABYTES: u64 = 4096;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Heading {
+    format: u64,
+    pub engine: String,
+    /// For each point, over all shards.
+    pub trials: u64,
+    pub points: Vec<Label>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub heading: Heading,
+    pub(super) trials: BTreeMap<(usize, u64), Trial>,
+}
+
+impl Results {
+    pub(super) fn new(engine: &str, trials: u64, points: Vec<Label>) -> Self {
+        Self {
+            heading: Heading { format: FORMAT, engine: engine.into(), trials, points },
+            trials: BTreeMap::new(),
+        }
+    }
+
+    /// The shards of one sweep, which must add up to all of it.
+    pub fn merge(paths: &[PathBuf]) -> Result<Self, InputError> {
+        let mut merged = None;
+        for path in paths {
+            absorb(&mut merged, &text::read(path, MOST_MEGABYTES)?)
+                .map_err(|error| error.in_file(path))?;
+        }
+        let merged = merged.ok_or_else(|| InputError::new("these files hold no sweep"))?;
+        let wanted = merged.heading.trials * merged.heading.points.len() as u64;
+        match wanted - merged.trials.len() as u64 {
+            0 => Ok(merged),
+            missing => Err(InputError::new(format!(
+                "{missing} of {wanted} trials are missing: a shard is left out, or not finished"
+            ))),
+        }
+    }
+}
+
+/// Adds a file's trials. A heading may come again, as when files are joined or a sweep is extended.
+fn absorb(results: &mut Option<Results>, text: &str) -> Result<(), InputError> {
+    let mut lines =
+        (1..).zip(text.split_inclusive('\n')).filter(|(_, line)| !line.trim().is_empty());
+    lines.try_for_each(|(number, line)| match serde_json::from_str(line) {
+        Ok(value) => absorb_line(results, value).map_err(|cause| InputError::at(number, cause)),
+        // What an interruption tore off is run again.
+        Err(error) if error.is_eof() && !line.ends_with('\n') && results.is_some() => Ok(()),
+        Err(_) => Err(InputError::at(number, "this is not a line of a sweep's --results")),
+    })
+}
+
+fn absorb_line(results: &mut Option<Results>, line: serde_json::Value) -> Result<(), String> {
+    let malformed =
+        |error: serde_json::Error| format!("this is not a line of a sweep's --results: {error}");
+    if let Some(format) = line.get("format") {
+        if *format != FORMAT {
+            return Err(format!("its format is unknown: this sstdma reads format {FORMAT}"));
+        }
+        let heading: Heading = serde_json::from_value(line).map_err(malformed)?;
+        super::check_size(heading.trials, heading.points.len())?;
+        let known =
+            results.get_or_insert(Results { heading: heading.clone(), trials: BTreeMap::new() });
+        known.heading.trials = known.heading.trials.max(heading.trials);
+        let same = known.heading.points == heading.points;
+        return same.then_some(()).ok_or(
+            "these results are of another sweep: its network, settings or seed differ".into(),
+        );
+    }
+    let trial: Trial = serde_json::from_value(line).map_err(malformed)?;
+    let results = results.as_mut().ok_or("a trial comes before the heading")?;
+    let label =
+        results.heading.points.get(trial.point).filter(|_| trial.trial < results.heading.trials);
+    if label.is_none_or(|label| {
+        trial.allocated > label.nodes as u64 || trial.frame > Some(u32::MAX.into())
+    }) {
+        return Err("this trial is not of the sweep in the heading".into());
+    }
+    match results.trials.insert((trial.point, trial.trial), trial) {
+        Some(other) if other != trial => {
+            Err(format!("trial {} is there twice, with different results", trial.trial))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The file that a sweep adds its trials to as they finish.
+pub(super) struct Journal {
+    path: PathBuf,
+    file: File,
+}
+
+impl Journal {
+    /// Also takes over the trials that are in it.
+    pub fn open(path: &Path, results: &mut Results) -> Result<Self, Error> {
+        let failed = OutputError::at(path);
+        let file = File::options().create(true).append(true).open(path).map_err(&failed)?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(InputError::new(
+                "another sweep is writing here: give each shard its own file",
+            )
+            .in_file(path)
+            .into());
+        }
+        let mut journal = Self { path: path.to_owned(), file };
+        let length = journal.file.metadata().map_err(&failed)?.len();
+        if length > 0 {
+            let (old, mut kept) = (text::read(path, MOST_MEGABYTES)?, Some(results.clone()));
+            absorb(&mut kept, &old).map_err(|error| error.in_file(path))?;
+            journal.end_last_line(&old, length)?;
+            results.trials = kept.map(|kept| kept.trials).unwrap_or_default();
+        }
+        journal.append(&[&results.heading])?;
+        Ok(journal)
+    }
+
+    fn end_last_line(&mut self, old: &str, length: u64) -> Result<(), Error> {
+        let bytes = std::fs::read(&self.path).map_err(OutputError::at(&self.path))?;
+        if text::encoding_of(&bytes) != encoding_rs::UTF_8 {
+            return Err(InputError::new("save it as UTF-8 to go on with it")
+                .in_file(&self.path)
+                .into());
+        }
+        let last = old.rsplit('\n').next().unwrap_or("");
+        let ended = match serde_json::from_str::<serde_json::Value>(last) {
+            Ok(_) => self.file.write_all(b"\n"),
+            Err(_) => self.file.set_len(length.saturating_sub(last.len() as u64)),
+        };
+        Ok(ended.map_err(OutputError::at(&self.path))?)
+    }
+
+    pub fn append(&mut self, lines: &[impl Serialize]) -> Result<(), OutputError> {
+        let mut write = || -> io::Result<()> {
+            let mut text = Vec::new();
+            for line in lines {
+                serde_json::to_writer(&mut text, line)?;
+                text.push(b'\n');
+            }
+            self.file.write_all(&text)
+        };
+        write().map_err(OutputError::at(&self.path))
+    }
+}

@@ -1,0 +1,99 @@
+use crate::console::{decimal, table};
+use crate::exit::{Answer, Status, Stop};
+use serde_json::json;
+use sstdma_cosim::internal::CONFIDENCE;
+use sstdma_model::bounds::Bounds;
+
+const MOST_PERIODS: u32 = 16;
+
+/// Work out the paper's bounds on convergence
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma bounds --nodes 10000 --periods 3 --deadline 30")]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    nodes: u64,
+    /// Signaling periods per slot, 2 to 16 [default: the fewest that meet the deadline]
+    #[arg(long, value_name = "n", required_unless_present = "deadline")]
+    periods: Option<u32>,
+    /// Neighbours per slot
+    #[arg(long, value_name = "D_OVER_T", default_value_t = 1.0)]
+    load: f64,
+    /// The chance that the whole network has converged by frame k
+    #[arg(long, default_value_t = CONFIDENCE)]
+    confidence: f64,
+    /// Find the fewest periods for which k is at most this many frames
+    #[arg(long, value_name = "FRAMES", value_parser = clap::value_parser!(u32).range(1..))]
+    deadline: Option<u32>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let &Arguments { nodes, periods, load, confidence, deadline } = arguments;
+    for (holds, rule) in [
+        (
+            periods.is_none_or(|n| (2..=MOST_PERIODS).contains(&n)),
+            "--periods must be from 2 to 16: with one, ties never break",
+        ),
+        ((0.0..=100.0).contains(&load), "--load must be from 0 to 100"),
+        (
+            confidence > 0.0 && confidence < 1.0,
+            "--confidence must lie between 0 and 1, such as 0.99",
+        ),
+    ] {
+        holds.then_some(()).ok_or_else(|| Stop::bad_input(rule))?;
+    }
+    let at = |periods: u32| Bounds { periods: periods.into(), load };
+    let meets = |periods: u32| {
+        deadline
+            .is_none_or(|last| at(periods).network_frames(nodes as f64, confidence) <= last.into())
+    };
+    let least_periods = deadline.and((2..=MOST_PERIODS).find(|&periods| meets(periods)));
+    let periods = periods.or(least_periods).unwrap_or(MOST_PERIODS);
+    let bounds = at(periods);
+
+    let figures = [
+        ("success", "q: a node's chance of its own slot in a frame", "≥", bounds.success()),
+        ("node_frames", "S_i: frames for one node, on average", "≤", bounds.node_frames()),
+        ("mean_frames", "S: the mean of that over the network", "≤", bounds.mean_frames()),
+        ("retransmissions", "Retransmissions per node, on average", "≤", bounds.retransmissions()),
+        (
+            "winners",
+            "Nodes that win a slot in one frame, on average",
+            "≥",
+            nodes as f64 * bounds.network_success(),
+        ),
+        (
+            "frames",
+            "k: frames for the whole network",
+            "≤",
+            bounds.network_frames(nodes as f64, confidence),
+        ),
+    ];
+    let mut json = json!({
+        "ok": meets(periods), "nodes": nodes, "periods": periods, "load": load, "confidence": confidence,
+        "theorem_applies": load < 1.0, "deadline": deadline, "least_periods": least_periods,
+    });
+    figures.iter().for_each(|&(key, .., figure)| json[key] = figure.into());
+
+    let rows = figures.map(|(_, meaning, side, figure)| {
+        vec![format!("  {meaning}"), side.into(), decimal(figure)]
+    });
+    let mut text = format!(
+        "N = {nodes}, n = {periods}, d/T = {load}, confidence {confidence}\n\n{}",
+        table(&rows)
+    );
+    if load >= 1.0 {
+        text +=
+            "\nThe theorem needs d/T below 1 for the greatest degree d, so these are estimates.\n";
+    }
+    text += &match (deadline, least_periods) {
+        (None, _) => String::new(),
+        (Some(last), Some(least)) => {
+            format!("\nA deadline of {last} frames takes {least} periods or more.\n")
+        }
+        (Some(last), None) => format!(
+            "\nNo number of periods up to {MOST_PERIODS} meets a deadline of {last} frames.\n"
+        ),
+    };
+    Ok(Answer { text, json, status: Status::of_check(meets(periods)) })
+}
