@@ -3,7 +3,10 @@
 set -euo pipefail
 
 declare -A package_of=(
-    [g++]=g++
+    [chromium]=chromium
+  [parallel]=parallel
+  [tshark]=tshark
+  [g++]=g++
   [iverilog]=iverilog
     [nextpnr-ice40]=nextpnr-ice40
     [shellcheck]=shellcheck

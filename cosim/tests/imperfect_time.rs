@@ -19,8 +19,8 @@ fn passing(text: &str) -> Outcome {
 #[test]
 fn the_budget_is_enough_at_its_worst_and_three_clocks_less_is_not() {
     let scenario = format!(
-        "{RADIO}frames = 24\nnetwork.topology = 'line:2'\nmac.slots = 2
-         faults = {{ worst_case = true, ticks_per_clock = 4 }}\n"
+        "{RADIO}frames = 96\ntiming.frames_per_pulse = 16\nnetwork.topology = 'line:40'\nmac.slots = 2
+        faults = {{ worst_case = true, ticks_per_clock = 4 }}\n"
     );
     let period = cosim(&scenario).plan().settings.timing().period_clocks;
     let violations = |clocks: u32, seed: u64| {
@@ -30,8 +30,8 @@ fn the_budget_is_enough_at_its_worst_and_three_clocks_less_is_not() {
         assert_eq!(failed, (outcome.timing.epsilon_violations > 0).then_some(FailureKind::Epsilon));
         outcome.timing.epsilon_violations
     };
-    assert!((0..6).all(|seed| violations(period, seed) == 0));
-    assert!((0..6).any(|seed| violations(period - 3, seed) > 0));
+    assert!((0..3).all(|seed| violations(period, seed) == 0));
+    assert!((0..3).any(|seed| violations(period - 3, seed) > 0));
 }
 
 /// 5,000 ppm over 10,000 clocks, where the benchmark has 50 ppm over 100,000,000.

@@ -200,7 +200,8 @@ impl Settings {
     }
 
     /// The part of the guard that follows the pulse.
-    pub fn lead_clocks(&self) -> u64 {
+    #[inline]
+pub fn lead_clocks(&self) -> u64 {
         u64::from(self.timing.guard_clocks / 2)
     }
 

@@ -56,3 +56,17 @@ fn miles250_converges_as_a_separate_simulation_found() {
     println!("miles250: {mean:.3}");
     assert!((mean - 4.77).abs() < 3.5 * 1.18 * (2.0 / TRIALS as f64).sqrt(), "{mean}");
 }
+
+#[test]
+fn mobility_files_run_with_all_their_nodes() {
+for (file, nodes) in [("sumo_circles_fcd.xml", 26), ("sumo_grid.fcd.xml.gz", 113), ("default.ns_movements", 2), ("bonnmotion.ns_movements", 1)] {
+let (desk, path) = (Desk::new(), data(&format!("topologies/{file}")));
+let result = desk.json(&format!("cosim --topology {} --range 150m --frame-time 500ms", quote(&path)));
+assert_eq!((&result["nodes"], &result["mismatches"]), (&nodes.into(), &0.into()), "{file}");
+assert!(result["mobility"]["unique_slot_share"].as_f64().unwrap() > 0.8, "{file}");
+
+let whole = std::fs::read(path).unwrap();
+let ran = desk.write("cut", &whole[..whole.len() / 2]).run("cosim --topology cut --range 150m").exits(2);
+assert!(ran.stderr.strip_prefix("error: cut:").unwrap().starts_with(char::is_numeric), "{ran:?}");
+}
+}

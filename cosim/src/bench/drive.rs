@@ -8,10 +8,16 @@ use sstdma_model::timing::MacInputs;
 pub(super) struct Drive {
     /// Ports that the model does not act on are set here directly.
     pub planes: Planes,
-    pub nodes: Vec<MacInputs>,
-    /// Nodes whose inputs have changed since the model last saw them.
-    pub changed: NodeSet,
+    /// Their `carrier` is not kept up: it changes so often that only its plane has it.
+pub nodes: Vec<MacInputs>,
+    pub changed: Changed,
     noise: Vec<u32>,
+}
+
+/// Nodes whose inputs have changed since the model last saw them.
+pub(super) struct Changed {
+    pub carrier: NodeSet,
+    pub others: NodeSet,
 }
 
 macro_rules! setters {
@@ -20,7 +26,7 @@ macro_rules! setters {
         pub fn $port(&mut self, node: usize, value: $type) {
             if std::mem::replace(&mut self.nodes[node].$port, value) != value {
                 self.planes.set(input::$port, node, value);
-                self.changed.put(node, true);
+                self.changed.others.put(node, true);
             }
         }
     )+};
@@ -31,12 +37,20 @@ impl Drive {
         Self {
             planes: Planes::new(INPUT_BITS, nodes),
             nodes: vec![MacInputs::default(); nodes],
-            changed: NodeSet::empty(nodes),
+            changed: Changed { carrier: NodeSet::empty(nodes), others: NodeSet::empty(nodes) },
             noise: vec![0; nodes.next_multiple_of(64)],
         }
     }
 
-    setters!(enable: bool, carrier: bool, cfg_idle_priority: u8);
+    /// Without a branch, since whether it changes is as good as random.
+    #[inline]
+    pub fn carrier(&mut self, node: usize, level: bool) {
+        let changed = (self.planes.word(input::carrier.offset, node / 64) ^ u64::from(level).wrapping_neg()) & 1 << (node % 64);
+        self.planes.invert(input::carrier, (node / 64, changed));
+        self.changed.carrier.words[node / 64] |= changed;
+    }
+
+    setters!(enable: bool, cfg_idle_priority: u8);
     setters!(send_valid: bool, send_last: bool, send_length: u16, send_priority: u8);
     setters!(phy_tx_ready: bool, phy_tx_done: bool);
 

@@ -133,14 +133,14 @@ impl<'a> Bench<'a> {
         }
         let (clocks, Drive { planes, nodes, changed, .. }) = (&self.clocks, &mut self.drive);
         let mut simulate = || hardware.tick(planes, &clocks.clocked, &mut self.outputs);
-        let mut predict = || self.checker.predict(&clocks.cohorts, nodes, changed);
+        let mut predict = || self.checker.predict(&clocks.cohorts, (planes, nodes), changed);
         if self.parallel {
             rayon::join(predict, simulate).1?;
         } else {
             predict();
             simulate()?;
         }
-        planes.forget_writes();
+
         self.node_cycles += self.clocks.clocked_count;
         if self.mismatches.is_empty() {
             let found = self.vectors.run(
@@ -150,12 +150,14 @@ impl<'a> Bench<'a> {
             self.mismatches =
                 found.into_iter().map(|(node, port)| self.mismatch(node, port)).collect();
         }
+        self.drive.planes.forget_writes();
         Ok(())
     }
 
     /// The second half: the world reacts to the outputs, and the model takes the clock edge.
     pub fn react(&mut self) {
         self.observe();
+        self.outputs.forget_writes();
         self.checker.clock_edge(&self.clocks);
         self.clocks.edge();
         self.tick += 1;

@@ -47,12 +47,16 @@ impl Monitor {
     }
 
     /// The nodes of a block whose own pins say that they transmit when they may not.
-    #[inline]
+    #[inline(always)]
     pub fn trespassers(pins: &[Row]) -> Row {
         let (on, beacon) = (pins[output::tx_en.offset], pins[output::beacon.offset]);
+        if !(on | beacon).any() {
+            return Row::default();
+        }
         let mut forbidden = pins[output::guard.offset] | !pins[output::holding.offset];
         for (slot, held) in output::slot.bits().zip(output::held_slot.bits()) {
             forbidden = forbidden | (pins[slot] ^ pins[held]);
+            Row::keep_whole();
         }
         (on | beacon) & forbidden
     }

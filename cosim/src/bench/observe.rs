@@ -5,6 +5,18 @@ use super::sources::Ending;
 use super::{Bench, convergence};
 use crate::pins::ports::{Port, input, output};
 
+/// While these stay as they are, so do the verdicts on them.
+const TRANSMITTER_PORTS: [Port; 8] = [
+    output::tx_en,
+    output::beacon,
+    output::guard,
+    output::holding,
+    output::slot,
+    output::held_slot,
+    output::won,
+    output::lost,
+];
+
 impl Bench<'_> {
     pub(super) fn observe(&mut self) {
         self.exposure.follow_slots(
@@ -13,10 +25,19 @@ impl Bench<'_> {
             &self.outputs,
             &self.checker.in_lock_step,
         );
-        for block in 0..self.outputs.block_count() {
-            self.observe_packets(block);
-            self.observe_transmitters(block);
-        }
+        let transmitters_moved =
+            TRANSMITTER_PORTS.iter().any(|port| self.outputs.written() & port.mask() != 0);
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                for block in 0..self.outputs.block_count() {
+                    self.observe_packets(block);
+                    if transmitters_moved {
+                        self.observe_transmitters(block);
+                    }
+                }
+            },
+        );
         self.exposure.observe(self.tick, &self.clocks, &self.outputs, &self.checker.in_lock_step);
         let (clocked, inputs) = (&self.clocks.clocked, &mut self.drive.planes);
         let verdict = self.deliveries.observe(&self.outputs, clocked, inputs, &mut self.packets);
@@ -34,6 +55,7 @@ impl Bench<'_> {
         }
     }
 
+    #[inline(always)]
     fn observe_packets(&mut self, block: usize) {
         let (pins, driven) = (self.outputs.block(block), self.drive.planes.block(block));
         let high = |port: Port| pins[port.offset] & self.clocks.clocked.row(block);
@@ -73,6 +95,7 @@ impl Bench<'_> {
         }
     }
 
+    #[inline(always)]
     fn observe_transmitters(&mut self, block: usize) {
         let pins = self.outputs.block(block);
         let (on, beacon) = (pins[output::tx_en.offset], pins[output::beacon.offset]);

@@ -50,7 +50,7 @@ impl Engine {
         match self {
             Self::RustHdl => nodes / 8,
             Self::Icarus | Self::Verilator => 1,
-            Self::Netlist => nodes / 2048,
+            Self::Netlist => nodes / 4096,
         }
     }
 

@@ -6,5 +6,5 @@ pub(crate) mod ports;
 mod vectors;
 
 pub(crate) use node_set::{Group, NodeSet, nodes_in};
-pub(crate) use planes::{Planes, Row};
+pub(crate) use planes::{Planes, Row, bits_in};
 pub(crate) use vectors::Vectors;

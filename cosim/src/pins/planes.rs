@@ -17,16 +17,31 @@ impl Row {
         Self([word; Self::WORDS])
     }
 
+    /// In a loop over rows, keeps the compiler from spreading a vector over several rows, which
+    /// takes slow gathers, so that it makes a vector of each.
+    #[inline(always)]
+    pub fn keep_whole() {
+        std::hint::black_box(());
+    }
+
     #[inline(always)]
     pub fn any(self) -> bool {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
 
     /// The nodes whose bits are set, if this row belongs to the given block.
-    #[inline]
+    #[inline(always)]
     pub fn nodes(self, block: usize) -> impl Iterator<Item = usize> {
-        let words = if self.any() { Self::WORDS } else { 0 };
-        (0..words).flat_map(move |word| super::nodes_in(block * Self::WORDS + word, self.0[word]))
+        let mut row = self;
+        let mut words =
+            (0..Self::WORDS).fold(0_u32, |words, word| words | u32::from(row.0[word] != 0) << word);
+        std::iter::from_fn(move || {
+            let word = (words != 0).then(|| words.trailing_zeros() as usize % Self::WORDS)?;
+            let lane = row.0[word].trailing_zeros() as usize;
+            row.0[word] &= row.0[word] - 1;
+            words ^= u32::from(row.0[word] == 0) << word;
+            Some(block * Self::LANES + word * 64 + lane)
+        })
     }
 }
 
@@ -80,8 +95,12 @@ impl Planes {
         self.rows.chunks(blocks * self.bits)
     }
 
+    pub fn note_writes(&mut self, bits: u128) {
+        self.written |= bits;
+    }
+
+    /// What is written through these needs [`Self::note_writes`].
     pub fn runs_mut(&mut self, blocks: usize) -> std::slice::ChunksMut<'_, Row> {
-        self.written = !0;
         self.rows.chunks_mut(blocks * self.bits)
     }
 
@@ -110,43 +129,60 @@ impl Planes {
         &mut self.rows[word / Row::WORDS * self.bits + bit].0[word % Row::WORDS]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, port: Port, node: usize) -> u32 {
-        let bit = |bit| (self.word(port.offset + bit, node / 64) >> (node % 64)) as u32 & 1;
-        (0..port.width).fold(0, |value, index| value | bit(index) << index)
+        let rows = self.rows[self.span(port, node / 64)].iter().rev();
+        rows.fold(0, |value, row| {
+            value << 1 | (row.0[node / 64 % Row::WORDS] >> (node % 64)) as u32 & 1
+        })
     }
 
-    #[inline]
+    /// The rows of a port, in the block that a word is in.
+    #[inline(always)]
+    fn span(&self, port: Port, word: usize) -> std::ops::Range<usize> {
+        let first = word / Row::WORDS * self.bits + port.offset;
+        first..first + port.width
+    }
+
+    #[inline(always)]
     pub fn is_high(&self, port: Port, node: usize) -> bool {
         self.get(port, node) == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, port: Port, node: usize, value: impl Into<u32>) {
         self.fill(port, (node / 64, 1 << (node % 64)), value);
     }
 
     /// Gives the port one value at all the nodes in a word's mask.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&mut self, port: Port, (word, mask): (usize, u64), value: impl Into<u32>) {
         let value = value.into();
         self.written |= port.mask();
-        for bit in 0..port.width {
-            let stored = self.word_mut(port.offset + bit, word);
+        let span = self.span(port, word);
+        for (bit, row) in self.rows[span].iter_mut().enumerate() {
+            let stored = &mut row.0[word % Row::WORDS];
             *stored = *stored & !mask | mask & spread(value, bit);
         }
     }
 
     /// Those of the nodes in a word's mask where the port does not have the value.
-    #[inline]
+    #[inline(always)]
     pub fn differing(&self, port: Port, (word, mask): (usize, u64), value: impl Into<u32>) -> u64 {
         let value = value.into();
-        let wrong = |bit| self.word(port.offset + bit, word) ^ spread(value, bit);
-        mask & (0..port.width).fold(0, |all, bit| all | wrong(bit))
+        let rows = self.rows[self.span(port, word)].iter().enumerate();
+        mask & rows.fold(0, |all, (bit, row)| all | row.0[word % Row::WORDS] ^ spread(value, bit))
+    }
+
+    /// Inverts a one-bit port at the nodes in a word's mask.
+    #[inline(always)]
+    pub fn invert(&mut self, port: Port, (word, mask): (usize, u64)) {
+        self.written |= port.mask();
+        *self.word_mut(port.offset, word) ^= mask;
     }
 
     /// Inverts one node's bits, counted from the first port, where `flips` has ones.
-    #[inline]
+    #[inline(always)]
     pub fn flip(&mut self, node: usize, mut flips: u128) {
         self.written |= flips;
         while flips != 0 {
@@ -177,6 +213,15 @@ impl Planes {
             *self.word_mut(port.offset + bit, word) = plane;
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn bits_in(mut mask: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(bit)
+    })
 }
 
 /// All ones or all zeros, as one bit of `value` is.

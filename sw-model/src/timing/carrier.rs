@@ -4,7 +4,7 @@ use super::NEVER;
 use std::ops::Range;
 
 /// Two synchronizer stages and the filter's register.
-const DELAY_CLOCKS: u64 = 3;
+pub(super) const DELAY_CLOCKS: u64 = 3;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Carrier {
@@ -28,13 +28,14 @@ impl Carrier {
 
     #[inline]
     pub(super) fn is_sensed(&self, now: u64) -> bool {
-        self.bursts.iter().any(|burst| burst.contains(&now))
+        let has = |burst: &Range<u64>| (burst.start <= now) & (now < burst.end);
+        has(&self.bursts[0]) | has(&self.bursts[1])
     }
 
     /// The first clock after `now` in which a carrier is sensed, if the pin stays as it is.
     #[inline]
     pub(super) fn next_sensed(&self, now: u64) -> u64 {
         let first = |burst: &Range<u64>| (burst.start.max(now + 1)..burst.end).next();
-        self.bursts.iter().filter_map(first).min().unwrap_or(NEVER)
+        first(&self.bursts[0]).unwrap_or(NEVER).min(first(&self.bursts[1]).unwrap_or(NEVER))
     }
 }

@@ -1,7 +1,7 @@
 //! Calls the node's handlers at the clocks where the hardware acts.
 
 use super::NEVER;
-use super::carrier::Carrier;
+use super::carrier::{Carrier, DELAY_CLOCKS};
 use super::gate::{Gate, Packet, Window};
 use super::timer::{Boundary, Moment};
 use crate::node::Node;
@@ -157,12 +157,33 @@ impl Mac {
         let strobed = self.pins.won || self.pins.lost || gate_moved;
         self.next_event = if strobed || cut || self.running != was_running {
             moment.clock + 1
-        } else if self.pins.heard || moment.pins.guard {
+        } else {
+            self.next_hearing(moment)
+        };
+        self.pins
+    }
+
+    /// Whether a node that shows `heard` can do without [`follow_carrier`](Self::follow_carrier).
+/// The step that opens the guard catches up with the pin, in time for the next slot.
+#[inline]
+pub fn may_miss_carrier_once_heard(moment: &Moment, settings: &Settings) -> bool {
+!moment.pins.guard && DELAY_CLOCKS + u64::from(settings.timing.filter_clocks) <= settings.lead_clocks()
+}
+
+/// In place of a step, when only the carrier pin has changed. No output follows that at once.
+    #[inline]
+    pub fn follow_carrier(&mut self, moment: &Moment, pin: bool, settings: &Settings) {
+        self.carrier.follow(moment.clock, pin, settings.timing.filter_clocks);
+        self.next_event = self.next_hearing(moment);
+    }
+
+    #[inline]
+    fn next_hearing(&self, moment: &Moment) -> u64 {
+        if self.pins.heard || moment.pins.guard {
             NEVER
         } else {
             self.carrier.next_sensed(moment.clock)
-        };
-        self.pins
+        }
     }
 
     #[inline]

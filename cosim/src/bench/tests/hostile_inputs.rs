@@ -29,12 +29,12 @@ fn random_scenario(rng: &mut Stream) -> String {
 }
 
 fn shake(rng: &mut Stream, drive: &mut Drive, node: usize) {
-    let was = drive.nodes[node];
+    let (was, carrier) = (drive.nodes[node], drive.planes.is_high(input::carrier, node));
     let mut flip = |level: bool, rise: f64, fall: f64| {
         level ^ rng.random_bool(if level { fall } else { rise })
     };
     drive.enable(node, flip(was.enable, 0.3, 0.0005));
-    drive.carrier(node, flip(was.carrier, [0.005, 0.02, 0.05][node], 0.5));
+    drive.carrier(node, flip(carrier, [0.005, 0.02, 0.05][node], 0.5));
     drive.send_valid(node, flip(was.send_valid, 0.2, 0.05));
     drive.send_last(node, flip(was.send_last, 0.1, 0.3));
     drive.phy_tx_ready(node, flip(was.phy_tx_ready, 0.2, 0.2));
@@ -88,7 +88,7 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         (0..NODES).for_each(|node| shake(&mut rng, &mut drive, node));
 
         hardware.tick(&drive.planes, &clocks.clocked, &mut outputs).unwrap();
-        checker.predict(&clocks.cohorts, &drive.nodes, &mut drive.changed);
+        checker.predict(&clocks.cohorts, (&drive.planes, &drive.nodes), &mut drive.changed);
         let mismatches = checker.compare(&drive.planes, &outputs, &clocks.clocked);
         assert!(mismatches.is_empty(), "seed {seed}, tick {tick}: {mismatches:?}\n{text}");
         checker.clock_edge(&clocks);

@@ -10,6 +10,7 @@ use lanes::{Lanes, Pins};
 use program::Program;
 use rayon::prelude::*;
 use sstdma_toolchain::ToolError;
+use std::ops::BitOr;
 
 /// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
 const MOST_BLOCKS_TOGETHER: usize = 8;
@@ -29,9 +30,10 @@ impl Gates {
         let (program, blocks) =
             (Program::new(netlist, build.settings), build.nodes.div_ceil(Row::LANES));
         let blocks_together = blocks.div_ceil(blocks.div_ceil(MOST_BLOCKS_TOGETHER));
-        let clocked = vec![Row::default(); blocks];
+        let everyone = NodeSet::full(build.nodes);
+        let clocked: Vec<Row> = (0..blocks).map(|block| everyone.row(block)).collect();
         let parts: Vec<_> =
-            clocked.chunks(blocks_together).map(|part| Lanes::new(&program, part.len())).collect();
+            clocked.chunks(blocks_together).map(|used| Lanes::new(&program, used)).collect();
         let parallel = build.threads > 1 && parts.len() > 1;
         Self {
             program,
@@ -82,14 +84,14 @@ impl Hardware for Gates {
             self.vectors.run(
                 #[inline(always)]
                 || lanes.tick(&self.program, pins),
-            );
+            )
         };
         let work = self.parts.iter_mut().zip(pins);
-        if self.parallel {
-            work.collect::<Vec<_>>().into_par_iter().for_each(tick);
-        } else {
-            work.for_each(tick);
-        }
+        let written = match self.parallel {
+            true => work.collect::<Vec<_>>().into_par_iter().map(tick).reduce(|| 0, BitOr::bitor),
+            false => work.map(tick).fold(0, BitOr::bitor),
+        };
+        outputs.note_writes(written);
         Ok(())
     }
 }

@@ -8,10 +8,11 @@ pub(super) const FIRST_INPUT: usize = 2;
 pub(super) const FIRST_FLIP_FLOP: usize = FIRST_INPUT + INPUT_BITS;
 const PASS_THROUGH: u8 = 0b10;
 
-/// A gate as a sum of products in GF(2), which takes no branch to evaluate.
+/// A gate, also as a sum of products in GF(2), which takes no branch to evaluate.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
     pub inputs: [Signal; 3],
+    pub table: u8,
     /// All ones or all zeros, for the terms 1, a, b, ab, c, ac, bc and abc.
     pub terms: [i8; 8],
 }
@@ -107,7 +108,11 @@ fn step(gate: Gate) -> Step {
     terms ^= (terms & 0x55) << 1;
     terms ^= (terms & 0x33) << 2;
     terms ^= terms << 4;
-    Step { inputs: gate.inputs, terms: std::array::from_fn(|at| -((terms >> at & 1) as i8)) }
+    Step {
+        inputs: gate.inputs,
+        table: gate.table,
+        terms: std::array::from_fn(|at| -((terms >> at & 1) as i8)),
+    }
 }
 
 /// A gate that nothing reads any more is no reader itself, so it never runs again.
@@ -139,7 +144,7 @@ mod tests {
         let level = |signal: Signal, row: u32| (row << 2 | 0b10) >> signal & 1;
         for (table, choice) in (0..=255).flat_map(|table| (0..125).map(move |n| (table, n))) {
             let inputs = [choice % 5, choice / 5 % 5, choice / 25];
-            let Step { inputs: kept, terms } = step(simplified(table, inputs));
+            let Step { inputs: kept, terms, .. } = step(simplified(table, inputs));
             for row in 0..8 {
                 let index =
                     |of: [Signal; 3]| (0..3).map(|at| level(of[at], row) << at).sum::<u32>();
