@@ -6,6 +6,7 @@ declare -A package_of=(
     [chromium]=chromium
   [parallel]=parallel
   [tshark]=tshark
+  [openFPGALoader]=openfpgaloader
   [g++]=g++
   [iverilog]=iverilog
     [nextpnr-ice40]=nextpnr-ice40

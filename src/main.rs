@@ -10,6 +10,7 @@ mod doctor;
 mod epsilon;
 mod exit;
 mod network;
+mod prove;
 mod sweep;
 mod synth;
 
@@ -36,6 +37,7 @@ enum Command {
     Capture(capture::Arguments),
     Synth(synth::Arguments),
     Bitstream(bitstream::Arguments),
+    Prove(prove::Arguments),
     Doctor(doctor::Arguments),
 }
 
@@ -49,6 +51,7 @@ fn main() -> ExitCode {
         Command::Capture(arguments) => capture::run(&arguments),
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Bitstream(arguments) => bitstream::run(&arguments),
+        Command::Prove(arguments) => prove::run(&arguments),
         Command::Doctor(arguments) => doctor::run(&arguments),
     };
     exit::finish(result, json)

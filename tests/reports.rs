@@ -8,7 +8,9 @@ use common::{Desk, project};
 fn shown(desk: &Desk, page: &str) -> String {
     let sandbox = "$([ \"$(id -u)\" = 0 ] && echo --no-sandbox)";
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    let line = format!("chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom \"file://$PWD/{page}\"");
+    let line = format!(
+        "chromium --headless {sandbox} {quiet} --user-data-dir=profile --enable-logging=stderr --dump-dom \"file://$PWD/{page}\""
+    );
     let ran = desk.shell(&line).exits(0);
     assert!(!ran.stderr.contains("Uncaught"), "{}", ran.stderr);
     ran.stdout.split("<script").next().unwrap().to_owned()
@@ -37,13 +39,21 @@ fn the_page_of_a_sweep_has_its_table_and_both_plots() {
 #[test]
 fn convoys_that_meet_have_conflicts_and_get_over_them() {
     let desk = Desk::new();
-    let line = format!("cosim --topology {} --range 100m", project("examples/crossing.ns_movements"));
+    let line =
+        format!("cosim --topology {} --range 100m", project("examples/crossing.ns_movements"));
     let result = desk.json(&format!("{line} --report run.html"));
-    let (found, figure) = (&result["mobility"], |value: &serde_json::Value| value.as_f64().unwrap());
-    assert_eq!((&result["nodes"], &result["slots"], &result["frames"]), (&6.into(), &6.into(), &201.into()));
+    let (found, figure) =
+        (&result["mobility"], |value: &serde_json::Value| value.as_f64().unwrap());
+    assert_eq!(
+        (&result["nodes"], &result["slots"], &result["frames"]),
+        (&6.into(), &6.into(), &201.into())
+    );
     assert!(figure(&found["recoveries"]) > 6.0 && figure(&found["worst_recovery_seconds"]) < 1.0);
     assert!((0.95..0.996).contains(&figure(&found["unique_slot_share"])));
-    assert!(figure(&found["tdma"]["delivery_ratio"]) > figure(&found["slotted_aloha"]["delivery_ratio"]) + 0.2);
+    assert!(
+        figure(&found["tdma"]["delivery_ratio"])
+            > figure(&found["slotted_aloha"]["delivery_ratio"]) + 0.2
+    );
     assert!((0.1..1.0).contains(&figure(&found["tdma"]["worst_access_delay_seconds"])));
     assert!(shown(&desk, "run.html").contains("<td>Slotted ALOHA</td>"));
 

@@ -8,7 +8,11 @@ const SWEEP: &str = "sweep --topology geometric:40,60 --slots 15 --periods 2,3 -
 
 fn assert_mean(point: &Value, mean: f64, deviation: f64, their_trials: f64) {
     let error = deviation * (1.0 / their_trials + 1.0 / point["trials"].as_f64().unwrap()).sqrt();
-    assert!((point["mean"].as_f64().unwrap() - mean).abs() < 3.5 * error, "{} for {mean}", point["mean"]);
+    assert!(
+        (point["mean"].as_f64().unwrap() - mean).abs() < 3.5 * error,
+        "{} for {mean}",
+        point["mean"]
+    );
 }
 
 #[test]
@@ -19,7 +23,8 @@ fn the_papers_experiment_comes_out_as_a_separate_simulation_found() {
         ("geometric:5000 --periods 2", 50, 13.32, 1.84, 200.0, 0.013),
         ("geometric:10000 --periods 3", 25, 9.70, 0.98, 100.0, 0.014),
     ] {
-        let point = &Desk::new().json(&format!("sweep --slots 15 --topology {flags} --trials {trials}"))["points"][0];
+        let point = &Desk::new()
+            .json(&format!("sweep --slots 15 --topology {flags} --trials {trials}"))["points"][0];
         assert_mean(point, mean, deviation, their_trials);
         assert!((point["busy_share"].as_f64().unwrap() - busy).abs() < 0.002);
         assert!(point["node_frames"].as_f64() < point["node_frames_bound"].as_f64());
@@ -29,7 +34,8 @@ fn the_papers_experiment_comes_out_as_a_separate_simulation_found() {
 /// A loser of two neighbours in two slots takes the other, so each retransmits on ties and losses alone.
 #[test]
 fn two_neighbours_give_the_figures_that_can_be_worked_out() {
-    let point = &Desk::new().json("sweep --topology clique:2 --periods 2 --trials 20000")["points"][0];
+    let point =
+        &Desk::new().json("sweep --topology clique:2 --periods 2 --trials 20000")["points"][0];
     for (key, exact) in [("mean", 2.0), ("node_frames", 1.75), ("retransmissions", 0.75)] {
         assert!((point[key].as_f64().unwrap() - exact).abs() < 0.03, "{key}: {}", point[key]);
     }
@@ -63,7 +69,9 @@ fn every_kind_of_vector_gives_the_same_result() {
 #[test]
 fn shards_from_gnu_parallel_merge_into_exactly_the_whole() {
     let (desk, sstdma) = (Desk::new(), quote(Path::new(env!("CARGO_BIN_EXE_sstdma"))));
-    for (sweep, shards) in [(SWEEP, "1 2 3"), ("sweep --topology ring:9 --trials 50 --corrupt", "0 1 2")] {
+    for (sweep, shards) in
+        [(SWEEP, "1 2 3"), ("sweep --topology ring:9 --trials 50 --corrupt", "0 1 2")]
+    {
         desk.shell(&format!("rm -f part*; parallel -q {sstdma} {sweep} --shard {{}}/3 --results part{{}} ::: {shards}")).exits(0);
         for format in ["", "--json", "--csv"] {
             let merged = desk.shell(&format!("{sstdma} sweep --merge part* {format}")).exits(0);
@@ -128,7 +136,9 @@ fn bad_sweeps_are_refused_and_no_file_is_harmed() {
 #[test]
 fn trials_that_never_converge_fail_the_sweep_alike_on_both_engines() {
     let on = |engine: &str| {
-        let ran = Desk::new().run(&format!("sweep --topology clique:2 --periods 1 --trials 8 --engine {engine} --json"));
+        let ran = Desk::new().run(&format!(
+            "sweep --topology clique:2 --periods 1 --trials 8 --engine {engine} --json"
+        ));
         ran.exits(1).json()["frames"].clone()
     };
     assert_eq!(on("model"), on("netlist"));
@@ -138,7 +148,9 @@ fn trials_that_never_converge_fail_the_sweep_alike_on_both_engines() {
 fn a_name_stays_text_in_csv() {
     let desk = Desk::new();
     desk.write("=1+1,a.edges", "a b");
-    desk.run("sweep --topology =1+1,a.edges --trials 2 --csv").exits(0).says("\n\"'=1+1,a.edges\",2,");
+    desk.run("sweep --topology =1+1,a.edges --trials 2 --csv")
+        .exits(0)
+        .says("\n\"'=1+1,a.edges\",2,");
 }
 
 #[test]

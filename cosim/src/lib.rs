@@ -18,10 +18,13 @@ mod error;
 mod input;
 mod mobility;
 mod movement;
+#[cfg(test)]
+mod mutants;
 mod netlist;
 mod outcome;
 mod pins;
 mod play;
+mod prove;
 mod radio;
 mod random;
 mod report;
@@ -46,11 +49,13 @@ pub use scenario::Scenario;
 pub mod internal {
     pub use crate::capture::{Capture, Edge, Measurement};
     pub use crate::engine::core_verilog;
-    pub use crate::input::units::{Distance, Frequency, Ratio, Time};
+    pub use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
     pub use crate::movement::Coordinates;
     pub use crate::netlist::{Netlist, Provenance};
+    pub use crate::prove::{Finding, prove};
     pub use crate::radio::{BUILT_IN, RadioKeys};
     pub use crate::report::SweepReport;
     pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
     pub use crate::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
+    pub use crate::topology::Topology;
 }

@@ -15,7 +15,9 @@ fn a_corrupt_start_ends_legal_and_in_lock_step() {
         "mac = { slots = 9, backoff = [2, 40] }\ntraffic = { bytes = [1, 10], source_stalls = 0.1 }",
         "timing = { filter = '3 clocks', frames_per_pulse = 3 }",
     ] {
-        let outcome = passing(&format!("network.topology = 'geometric:1000'\nfaults.corrupt = true\n{settings}"));
+        let outcome = passing(&format!(
+            "network.topology = 'geometric:1000'\nfaults.corrupt = true\n{settings}"
+        ));
         assert!(outcome.converged_frame.is_some() && outcome.packets.delivered > 10_000);
     }
 }
@@ -32,21 +34,30 @@ fn so_does_one_with_disciplined_timers_and_drifting_clocks() {
 
 #[test]
 fn a_corrupt_start_is_not_a_clean_one() {
-    let holders = |faults: &str| {
-        let outcome = passing(&format!("frames = 1\nnetwork.topology = 'ring:400'\n{faults}"));
-        outcome.nodes.iter().filter(|node| node.slot.is_some()).count()
+    let packets = |faults: &str| {
+        passing(&format!("frames = 1\nnetwork.topology = 'ring:400'\n{faults}")).packets
     };
-    assert!(holders("") == 0 && holders("faults.corrupt = true") > 0);
+    assert_eq!(packets(""), Default::default());
+    assert!(packets("faults.corrupt = true").aborted > 100);
 }
 
 #[test]
 fn every_node_gets_over_flipped_bits() {
     let everyone: Vec<u32> = (0..1500).collect();
-    for (bits, radio) in [(1, ""), (5, ""), (60, ""), (2, "radio = { profile = 'wired', preamble = '0ns', max_bytes = 1 }")] {
+    for (bits, radio) in [
+        (1, ""),
+        (5, ""),
+        (60, ""),
+        (2, "radio = { profile = 'wired', preamble = '0ns', max_bytes = 1 }"),
+    ] {
         let nodes = &everyone[..if radio.is_empty() { 1500 } else { 100 }];
-        let events = [12, 13, 30].map(|frame| format!("{{ frame = {frame}, flip = {nodes:?}, bits = {bits} }}"));
+        let events = [12, 13, 30]
+            .map(|frame| format!("{{ frame = {frame}, flip = {nodes:?}, bits = {bits} }}"));
         let topology = format!("network.topology = 'ring:{}'", nodes.len());
-        passing(&format!("{topology}\nmac.backoff = [0, 3]\n{radio}\nevent = [{}]", events.join(", ")));
+        passing(&format!(
+            "{topology}\nmac.backoff = [0, 3]\n{radio}\nevent = [{}]",
+            events.join(", ")
+        ));
     }
 }
 
@@ -57,13 +68,18 @@ fn a_wrong_slot_disturbs_only_the_neighbourhood() {
         passing(&format!("seed = {seed}\nnetwork = {{ topology = 'line:60', range = 2 }}\nmac.slots = 8\n{event}")).recoveries
     });
     let after_faults: Vec<_> = recoveries.flat_map(|all| all.into_iter().skip(1)).collect();
-    assert!(after_faults.iter().all(|recovery| recovery.legal_frame.is_some() && recovery.disturbed_hops <= 1));
+    assert!(
+        after_faults
+            .iter()
+            .all(|recovery| recovery.legal_frame.is_some() && recovery.disturbed_hops <= 1)
+    );
     assert!(after_faults.iter().any(|recovery| recovery.disturbed_nodes > 0));
 }
 
 #[test]
 fn a_jammed_area_falls_silent_and_comes_back() {
-    let scenario = "network.topology = 'line:9'\nevent = [{ frame = 10, jam = 4, radius = 1, lasting = 20 }]";
+    let scenario =
+        "network.topology = 'line:9'\nevent = [{ frame = 10, jam = 4, radius = 1, lasting = 20 }]";
     let during = passing(&format!("frames = 25\n{scenario}"));
     let silent = during.nodes.iter().filter(|node| node.slot.is_none()).map(|node| &node.name);
     assert_eq!(silent.collect::<Vec<_>>(), ["3", "4", "5"]);
@@ -73,7 +89,8 @@ fn a_jammed_area_falls_silent_and_comes_back() {
 #[test]
 fn halves_that_grew_apart_share_the_frame_once_merged() {
     let split = "network.topology = 'clique:8'\nmac.slots = 4\n[[event]]\nframe = 0\nsplit = [0, 1, 2, 3]\n";
-    let holders = |outcome: &Outcome| outcome.nodes.iter().filter(|node| node.slot.is_some()).count();
+    let holders =
+        |outcome: &Outcome| outcome.nodes.iter().filter(|node| node.slot.is_some()).count();
     assert_eq!(holders(&passing(split)), 8);
     let merged = passing(&format!("{split}[[event]]\nframe = 20\nmerge = true"));
     assert!(holders(&merged) == 4 && merged.recoveries[1].legal_frame >= Some(20));

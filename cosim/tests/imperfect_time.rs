@@ -16,22 +16,20 @@ fn passing(text: &str) -> Outcome {
     outcome
 }
 
+/// How pulses fall between clock edges goes with their interval, so several are tried.
 #[test]
 fn the_budget_is_enough_at_its_worst_and_three_clocks_less_is_not() {
-    let scenario = format!(
-        "{RADIO}frames = 96\ntiming.frames_per_pulse = 16\nnetwork.topology = 'line:40'\nmac.slots = 2
-        faults = {{ worst_case = true, ticks_per_clock = 4 }}\n"
-    );
-    let period = cosim(&scenario).plan().settings.timing().period_clocks;
-    let violations = |clocks: u32, seed: u64| {
-        let text = format!("seed = {seed}\n{scenario}timing.period = '{clocks} clocks'");
-        let outcome = cosim(&text).run().unwrap();
+    let violations = |frames_per_pulse: u32, clocks_less: u32| {
+        let scenario = format!("{}frames = {}\ntiming.frames_per_pulse = {frames_per_pulse}
+            network.topology = 'line:40'\nmac.slots = 2\nfaults = {{ worst_case = true, ticks_per_clock = 4 }}\n", RADIO.replace(" }", ", clock_tolerance = '1000ppm' }"), 8 * frames_per_pulse);
+        let period = cosim(&scenario).plan().settings.timing().period_clocks - clocks_less;
+        let outcome = cosim(&format!("{scenario}timing.period = '{period} clocks'")).run().unwrap();
         let failed = outcome.failure.map(|failure| failure.kind);
         assert_eq!(failed, (outcome.timing.epsilon_violations > 0).then_some(FailureKind::Epsilon));
         outcome.timing.epsilon_violations
     };
-    assert!((0..3).all(|seed| violations(period, seed) == 0));
-    assert!((0..3).any(|seed| violations(period - 3, seed) > 0));
+    assert!((38..44).all(|frames| violations(frames, 0) == 0));
+    assert!((38..44).any(|frames| violations(frames, 3) > 0));
 }
 
 /// 5,000 ppm over 10,000 clocks, where the benchmark has 50 ppm over 100,000,000.

@@ -6,7 +6,9 @@ use std::fs;
 const SHORT_SLOTS: &str = "timing = { period = '5 clocks', data = '16 clocks' }
     medium = { turnaround = '0ns', detection = '0ns' }";
 
-fn trace(scenario: &str, engine: Engine, threads: usize) -> Vec<u8> { trace_of(&[], scenario, engine, threads) }
+fn trace(scenario: &str, engine: Engine, threads: usize) -> Vec<u8> {
+    trace_of(&[], scenario, engine, threads)
+}
 
 fn trace_of(nodes: &[&str], scenario: &str, engine: Engine, threads: usize) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
@@ -17,28 +19,33 @@ fn trace_of(nodes: &[&str], scenario: &str, engine: Engine, threads: usize) -> V
     fs::read(path).unwrap()
 }
 
-fn engines_agree(scenario: &str) { engines_agree_at(&[], scenario); }
+fn engines_agree(scenario: &str) {
+    engines_agree_at(&[], scenario);
+}
 
 fn engines_agree_at(nodes: &[&str], scenario: &str) {
-let traces: Vec<_> = Engine::ALL.iter().map(|&engine| trace_of(nodes, scenario, engine, 1)).collect();
-assert!(traces.iter().all(|trace| *trace == traces[0]));
+    let traces: Vec<_> =
+        Engine::ALL.iter().map(|&engine| trace_of(nodes, scenario, engine, 1)).collect();
+    assert!(traces.iter().all(|trace| *trace == traces[0]));
 }
 
 /// A word has 64 lanes, and a block 512.
 #[test]
 fn engines_agree_on_both_sides_of_a_lane_boundary() {
-for nodes in [64, 65, 512, 513] {
-let last = [nodes - 2, nodes - 1].map(|node: u32| node.to_string());
-let scenario = format!("frames = 2\nnetwork.topology = 'ring:{nodes}'\nmac = {{ slots = 2, periods = 2 }}\n{SHORT_SLOTS}");
-engines_agree_at(&["0", &last[0], &last[1]], &scenario);
-}
+    for nodes in [64, 65, 512, 513] {
+        let last = [nodes - 2, nodes - 1].map(|node: u32| node.to_string());
+        let scenario = format!(
+            "frames = 2\nnetwork.topology = 'ring:{nodes}'\nmac = {{ slots = 2, periods = 2 }}\n{SHORT_SLOTS}"
+        );
+        engines_agree_at(&["0", &last[0], &last[1]], &scenario);
+    }
 }
 
 #[test]
 fn threads_change_nothing_on_the_gates() {
-let scenario = "frames = 3\nnetwork.topology = 'ring:8200'\nfaults.corrupt = true";
-let on = |threads| trace_of(&["0", "4100", "8199"], scenario, Engine::Netlist, threads);
-assert!(on(1) == on(2));
+    let scenario = "frames = 3\nnetwork.topology = 'ring:8200'\nfaults.corrupt = true";
+    let on = |threads| trace_of(&["0", "4100", "8199"], scenario, Engine::Netlist, threads);
+    assert!(on(1) == on(2));
 }
 
 #[test]
@@ -68,7 +75,9 @@ fn engines_agree_under_imperfect_time() {
 
 #[test]
 fn engines_agree_on_4096_slots() {
-    engines_agree(&format!("frames = 2\nnetwork.topology = 'clique:2'\nmac = {{ slots = 4096, periods = 2 }}\n{SHORT_SLOTS}"));
+    engines_agree(&format!(
+        "frames = 2\nnetwork.topology = 'clique:2'\nmac = {{ slots = 4096, periods = 2 }}\n{SHORT_SLOTS}"
+    ));
 }
 
 #[test]

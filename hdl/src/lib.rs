@@ -11,6 +11,8 @@
 
 mod carrier_latch;
 mod competition;
+#[doc(hidden)]
+pub mod formal;
 mod mac_core;
 mod packet_gate;
 mod ports;

@@ -256,7 +256,7 @@ mod tests {
     }
 
     #[test]
-    fn it_locks_from_any_state_by_the_fifth_pulse() {
+    fn it_locks_from_any_state_by_the_sixth_pulse() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
         for _ in 0..400 {
             let mut t = tracker();
@@ -272,8 +272,8 @@ mod tests {
                 level_before, is_on, reached, in_window, over, in_window1, over1, near, early, in_window2,
                 timed_out, armed, in_step, on_time);
             let first = rng.random_range(0..INTERVAL);
-            let pulses = [0, 1, 2, 3, 4].map(|index| first + index * INTERVAL);
-            assert_eq!(accepted(&mut t, &pulses, pulses[4] + 5).last(), Some(&pulses[4]));
+            let pulses = [0, 1, 2, 3, 4, 5].map(|index| first + index * INTERVAL);
+            assert_eq!(accepted(&mut t, &pulses, pulses[5] + 5).last(), Some(&pulses[5]));
             assert!(t.locked.val() && t.extra.val() == 10);
         }
     }

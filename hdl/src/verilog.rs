@@ -8,7 +8,32 @@ pub fn verilog<B: Block>(mut block: B, name: &str) -> String {
     // The checked variant refuses a top whose inputs are left for the outside to drive.
     let source = generate_verilog_unchecked(&block);
     let modules: String = source.split_inclusive("endmodule").map(wire_clocks).collect();
-    rename(&modules, name)
+    rename(&modules.split_inclusive('\n').map(tidy).collect::<String>(), name)
+}
+
+/// Makes a line fit for other people's synthesis and lint.
+fn tidy(line: &str) -> String {
+    // rust-hdl gives every plain number 32 or 64 bits.
+    let line = line.replace("32'h", "'h").replace("64'h", "'h");
+    let (code, indent) = (line.trim(), &line[..line.len() - line.trim_start().len()]);
+    if code.starts_with("output reg") && code.ends_with(" q;") {
+        // A state machine that is encoded anew gets states that it cannot recover from.
+        return format!("{indent}(* fsm_encoding = \"none\" *) {code}\n");
+    }
+    if has_cast(code) {
+        return format!(
+            "{indent}/* verilator lint_off WIDTH */ {code} /* verilator lint_on WIDTH */\n"
+        );
+    }
+    line
+}
+
+/// rust-hdl changes a width on purpose by `(value) & 21'h1fffff`.
+fn has_cast(code: &str) -> bool {
+    code.split(") & ")
+        .skip(1)
+        .filter_map(|rest| rest.split_once("'h"))
+        .any(|(width, _)| width.parse::<u32>().is_ok())
 }
 
 /// rust-hdl passes clocks down inside the combinational block, which then runs on every edge.

@@ -201,7 +201,7 @@ impl Settings {
 
     /// The part of the guard that follows the pulse.
     #[inline]
-pub fn lead_clocks(&self) -> u64 {
+    pub fn lead_clocks(&self) -> u64 {
         u64::from(self.timing.guard_clocks / 2)
     }
 

@@ -59,14 +59,26 @@ fn miles250_converges_as_a_separate_simulation_found() {
 
 #[test]
 fn mobility_files_run_with_all_their_nodes() {
-for (file, nodes) in [("sumo_circles_fcd.xml", 26), ("sumo_grid.fcd.xml.gz", 113), ("default.ns_movements", 2), ("bonnmotion.ns_movements", 1)] {
-let (desk, path) = (Desk::new(), data(&format!("topologies/{file}")));
-let result = desk.json(&format!("cosim --topology {} --range 150m --frame-time 500ms", quote(&path)));
-assert_eq!((&result["nodes"], &result["mismatches"]), (&nodes.into(), &0.into()), "{file}");
-assert!(result["mobility"]["unique_slot_share"].as_f64().unwrap() > 0.8, "{file}");
+    for (file, nodes) in [
+        ("sumo_circles_fcd.xml", 26),
+        ("sumo_grid.fcd.xml.gz", 113),
+        ("default.ns_movements", 2),
+        ("bonnmotion.ns_movements", 1),
+    ] {
+        let (desk, path) = (Desk::new(), data(&format!("topologies/{file}")));
+        let result = desk
+            .json(&format!("cosim --topology {} --range 150m --frame-time 500ms", quote(&path)));
+        assert_eq!((&result["nodes"], &result["mismatches"]), (&nodes.into(), &0.into()), "{file}");
+        assert!(result["mobility"]["unique_slot_share"].as_f64().unwrap() > 0.8, "{file}");
 
-let whole = std::fs::read(path).unwrap();
-let ran = desk.write("cut", &whole[..whole.len() / 2]).run("cosim --topology cut --range 150m").exits(2);
-assert!(ran.stderr.strip_prefix("error: cut:").unwrap().starts_with(char::is_numeric), "{ran:?}");
-}
+        let whole = std::fs::read(path).unwrap();
+        let ran = desk
+            .write("cut", &whole[..whole.len() / 2])
+            .run("cosim --topology cut --range 150m")
+            .exits(2);
+        assert!(
+            ran.stderr.strip_prefix("error: cut:").unwrap().starts_with(char::is_numeric),
+            "{ran:?}"
+        );
+    }
 }

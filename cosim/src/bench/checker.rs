@@ -73,11 +73,16 @@ impl<'a> Checker<'a> {
     }
 
     /// Steps the nodes that something happens to in this tick.
-    pub fn predict(&mut self, cohorts: &[Cohort], (planes, inputs): (&Planes, &[MacInputs]), changed: &mut Changed) {
+    pub fn predict(
+        &mut self,
+        cohorts: &[Cohort],
+        (planes, inputs): (&Planes, &[MacInputs]),
+        changed: &mut Changed,
+    ) {
         for (cohort, timer) in cohorts.iter().zip(&self.timers).filter(|(cohort, _)| cohort.clocked)
         {
             let moment = timer.moment();
-let ignores_carrier = Mac::may_miss_carrier_once_heard(moment, self.settings);
+            let ignores_carrier = Mac::may_miss_carrier_once_heard(moment, self.settings);
             for &(word, members) in &cohort.members.words {
                 let called = match moment.audience {
                     Audience::Nobody => 0,
@@ -86,15 +91,18 @@ let ignores_carrier = Mac::may_miss_carrier_once_heard(moment, self.settings);
                 };
                 let mut due = members & (called | changed.others.words[word]);
                 let mut carriers = members & changed.carrier.words[word];
-if ignores_carrier { carriers &= !self.expected.word(output::heard.offset, word); }
+                if ignores_carrier {
+                    carriers &= !self.expected.word(output::heard.offset, word);
+                }
                 changed.others.words[word] &= !members;
                 changed.carrier.words[word] &= !members;
                 for node in nodes_in(word, members & !due & self.with_deadline.words[word]) {
                     due |= u64::from(self.macs[node].next_event() == Some(moment.clock))
                         << (node % 64);
                 }
-                let carrier = |node: usize| planes.word(input::carrier.offset, word) >> (node % 64) & 1 == 1;
-for node in nodes_in(word, carriers & !due) {
+                let carrier =
+                    |node: usize| planes.word(input::carrier.offset, word) >> (node % 64) & 1 == 1;
+                for node in nodes_in(word, carriers & !due) {
                     let mac = &mut self.macs[node];
                     mac.follow_carrier(moment, carrier(node), self.settings);
                     self.with_deadline.put(node, mac.next_event().is_some());
@@ -102,7 +110,11 @@ for node in nodes_in(word, carriers & !due) {
                 let mut heard = 0;
                 for node in nodes_in(word, due) {
                     let mac = &mut self.macs[node];
-                    let pins = pack(mac.step(moment, &MacInputs { carrier: carrier(node), ..inputs[node] }, self.settings));
+                    let pins = pack(mac.step(
+                        moment,
+                        &MacInputs { carrier: carrier(node), ..inputs[node] },
+                        self.settings,
+                    ));
                     self.with_deadline.put(node, mac.next_event().is_some());
                     self.contending.put(node, mac.is_contending());
                     let changed = pins ^ std::mem::replace(&mut self.latest[node], pins);

@@ -9,7 +9,7 @@ pub(super) struct Drive {
     /// Ports that the model does not act on are set here directly.
     pub planes: Planes,
     /// Their `carrier` is not kept up: it changes so often that only its plane has it.
-pub nodes: Vec<MacInputs>,
+    pub nodes: Vec<MacInputs>,
     pub changed: Changed,
     noise: Vec<u32>,
 }
@@ -45,7 +45,9 @@ impl Drive {
     /// Without a branch, since whether it changes is as good as random.
     #[inline]
     pub fn carrier(&mut self, node: usize, level: bool) {
-        let changed = (self.planes.word(input::carrier.offset, node / 64) ^ u64::from(level).wrapping_neg()) & 1 << (node % 64);
+        let changed = (self.planes.word(input::carrier.offset, node / 64)
+            ^ u64::from(level).wrapping_neg())
+            & 1 << (node % 64);
         self.planes.invert(input::carrier, (node / 64, changed));
         self.changed.carrier.words[node / 64] |= changed;
     }

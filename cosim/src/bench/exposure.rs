@@ -42,6 +42,7 @@ pub(crate) struct Findings {
 pub(super) struct Exposure {
     period_clocks: u64,
     places: Vec<Place>,
+    aligned_since: Vec<Option<u64>>,
     watches: Vec<Watch>,
     /// The latest true slot that any node has started, and the tick of the first to do so.
     earliest_start: Option<(u64, u64)>,
@@ -57,6 +58,7 @@ impl Exposure {
         Self {
             period_clocks: settings.timing().period_clocks.into(),
             places: vec![Place::default(); clocks.cohorts.len()],
+            aligned_since: vec![None; clocks.cohorts.len()],
             watches: Vec::new(),
             earliest_start: None,
             findings: Findings::default(),
@@ -64,7 +66,9 @@ impl Exposure {
     }
 
     pub fn follow_slots(&mut self, tick: u64, clocks: &Clocks, outputs: &Planes, sound: &NodeSet) {
-        for (cohort, place) in clocks.cohorts.iter().zip(&mut self.places) {
+        for (cohort, (place, aligned_since)) in
+            clocks.cohorts.iter().zip(self.places.iter_mut().zip(&mut self.aligned_since))
+        {
             // A node with a fault may show any time.
             let mut members = cohort.members.words.iter();
             let Some(node) =
@@ -72,13 +76,16 @@ impl Exposure {
             else {
                 continue;
             };
+            // In the clock where a timer locks, it still shows its old time.
+            let is_aligned = aligned(outputs, node / 64) >> (node % 64) & 1 == 1;
+            *aligned_since = aligned_since.or(Some(cohort.clock)).filter(|_| is_aligned);
             if !outputs.is_high(output::slot_start, node) || place.began == cohort.clock {
                 continue;
             }
             let (slot, slot_number) =
                 (outputs.get(output::slot, node) as u16, clocks.grid.slot_number(tick));
             *place = Place { slot, began: cohort.clock, slot_number };
-            if aligned(outputs, node / 64) >> (node % 64) & 1 == 1 {
+            if aligned_since.is_some_and(|since| since < cohort.clock) {
                 let first = self.earliest_start.filter(|&(number, _)| number == slot_number);
                 let (_, first_tick) =
                     *self.earliest_start.insert(first.unwrap_or((slot_number, tick)));

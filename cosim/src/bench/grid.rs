@@ -31,6 +31,9 @@ impl Grid {
         let earliest = time.nodes.iter().map(|node| -node.pulse_offset).fold(0.0, f64::max)
             + time.pulse_jitter;
         let first_pulse = ticks(if time.ticks_per_clock == 1.0 { 2 } else { 3 }) + earliest.ceil();
+        // A pulse restarts most nodes, so a corrupt state first gets a frame to do its worst in.
+        let first_pulse = first_pulse
+            + if plan.corrupt { ticks(slots * settings.slot_clocks()).ceil() } else { 0.0 };
         let pulse_ticks = ticks(plan.pulse_clocks);
         let before_lock = if timing.discipline.is_some() { PULSES_BEFORE_LOCK } else { 0.0 };
         Self {

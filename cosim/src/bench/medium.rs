@@ -228,7 +228,8 @@ impl Medium {
     fn sense(&mut self, node: usize, change: i32, drive: &mut Drive) {
         let radio = &mut self.radios[node];
         radio.detected = radio.detected.wrapping_add_signed(change);
-        drive.carrier(node, radio.senses()); }
+        drive.carrier(node, radio.senses());
+    }
 
     fn arrive(&mut self, burst: &Burst, reached: &[u32]) {
         for &node in reached {
@@ -316,7 +317,9 @@ mod tests {
         for tick in 0..100 {
             let arrivals = medium.advance(tick, &mut drive, &mut heard.counts);
             heard.intact += arrivals.iter().map(|arrival| arrival.intact.len()).sum::<u64>();
-            heard.carrier_at_1.extend(drive.planes.is_high(crate::pins::ports::input::carrier, 1).then_some(tick));
+            heard.carrier_at_1.extend(
+                drive.planes.is_high(crate::pins::ports::input::carrier, 1).then_some(tick),
+            );
             for (sender, ticks) in packets {
                 if tick == ticks.start {
                     medium.begin(tick, *sender, true, &mut drive);

@@ -17,6 +17,8 @@ use sstdma_toolchain::ToolError;
 use std::fmt;
 use std::str::FromStr;
 pub use wrapper::core_verilog;
+#[cfg(test)]
+pub(crate) use wrapper::core_with_fault;
 
 /// What simulates the hardware.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

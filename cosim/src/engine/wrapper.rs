@@ -29,3 +29,13 @@ pub(super) fn node_verilog(settings: &Settings) -> String {
         connections.join(",\n")
     )
 }
+
+/// Changes the first `right` in one module of the core to `wrong`.
+#[cfg(test)]
+pub(crate) fn core_with_fault(module: &str, right: &str, wrong: &str) -> String {
+    let verilog = core_verilog();
+    let (before, rest) =
+        verilog.split_at(verilog.find(&format!("module sstdma_core{module}(")).unwrap());
+    assert!(rest.split("endmodule").next().unwrap().contains(right), "{module} has no {right}");
+    format!("{before}{}", rest.replacen(right, wrong, 1))
+}

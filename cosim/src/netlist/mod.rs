@@ -45,6 +45,7 @@ pub struct Netlist {
 }
 
 impl Netlist {
+    #[cfg(test)]
     pub(crate) fn first_flip_flop(&self) -> usize {
         2 + self.inputs.iter().map(|(_, width)| width).sum::<usize>()
     }

@@ -160,7 +160,7 @@ impl Plan {
 
     /// The frames after which there is no point in waiting for a legal configuration.
     pub(crate) fn patience(&self) -> u64 {
-        // A back-off may count one unused slot a frame, and a timer may need five pulses to lock.
+        // A back-off may count one unused slot a frame, and a timer may need six pulses to lock.
         let backoff = u64::from(self.settings.protocol().backoff.last);
         PATIENCE_FRAMES + 16 * backoff + 6 * self.frames_per_pulse
     }

@@ -34,9 +34,9 @@ pub(crate) enum Layout {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Topology {
+pub struct Topology {
     pub names: Vec<String>,
-    pub layout: Layout,
+    pub(crate) layout: Layout,
     pub warnings: Vec<String>,
 }
 

@@ -164,13 +164,14 @@ impl Mac {
     }
 
     /// Whether a node that shows `heard` can do without [`follow_carrier`](Self::follow_carrier).
-/// The step that opens the guard catches up with the pin, in time for the next slot.
-#[inline]
-pub fn may_miss_carrier_once_heard(moment: &Moment, settings: &Settings) -> bool {
-!moment.pins.guard && DELAY_CLOCKS + u64::from(settings.timing.filter_clocks) <= settings.lead_clocks()
-}
+    /// The step that opens the guard catches up with the pin, in time for the next slot.
+    #[inline]
+    pub fn may_miss_carrier_once_heard(moment: &Moment, settings: &Settings) -> bool {
+        !moment.pins.guard
+            && DELAY_CLOCKS + u64::from(settings.timing.filter_clocks) <= settings.lead_clocks()
+    }
 
-/// In place of a step, when only the carrier pin has changed. No output follows that at once.
+    /// In place of a step, when only the carrier pin has changed. No output follows that at once.
     #[inline]
     pub fn follow_carrier(&mut self, moment: &Moment, pin: bool, settings: &Settings) {
         self.carrier.follow(moment.clock, pin, settings.timing.filter_clocks);

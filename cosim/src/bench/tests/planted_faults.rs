@@ -1,25 +1,16 @@
 //! Shows that the checker and the monitor can fail.
 
 use crate::bench::Bench;
-use crate::engine::{Build, Engine, Hardware, core_verilog, start_icarus};
+use crate::engine::{Build, Engine, Hardware, core_verilog, core_with_fault, start_icarus};
 use crate::pins::ports::{OUTPUT_BITS, Port, output};
 use crate::pins::{NodeSet, Planes};
 use crate::{Cosim, Scenario};
 use sstdma_toolchain::{ToolError, scratch_dir};
 
 const SCENARIO: &str = "network.topology = 'ring:5'
-    mac = { slots = 3, backoff = [1, 5] }
+    mac = { slots = 3, backoff = [1, 9] }
     timing = { max_bytes = 6, filter = '2 clocks' }
     traffic.bytes = [1, 7]";
-
-/// Changes the first `right` in one module of the core to `wrong`.
-fn with_fault(module: &str, right: &str, wrong: &str) -> String {
-    let verilog = core_verilog();
-    let (before, rest) =
-        verilog.split_at(verilog.find(&format!("module sstdma_core{module}(")).unwrap());
-    assert!(rest.split("endmodule").next().unwrap().contains(right), "{module} has no {right}");
-    format!("{before}{}", rest.replacen(right, wrong, 1))
-}
 
 #[test]
 fn the_checker_catches_a_fault_in_each_module() {
@@ -50,7 +41,7 @@ fn the_checker_catches_a_fault_in_each_module() {
         ("__competition__draw", "toward = first", "toward = last"),
         ("__gate", "send_length <= max_bytes", "send_length < max_bytes"),
     ] {
-        let outcome = run(&with_fault(module, right, wrong));
+        let outcome = run(&core_with_fault(module, right, wrong));
         assert!(!outcome.mismatches.is_empty(), "the fault in {module} went unseen");
         assert!(outcome.mismatch_vcd.unwrap().is_file());
     }

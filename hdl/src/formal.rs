@@ -1,0 +1,190 @@
+//! The properties that `sstdma prove` checks. Their Verilog is in `formal/`.
+
+pub const VALID_SETTINGS: &str = include_str!("../formal/valid_settings.v");
+pub const COMMON: &str = include_str!("../formal/common.v");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// Induction over this many clocks.
+    Induction(u32),
+    /// Every run of this many clocks, from every state. Since the first state is free, a longer
+    /// run is made of such windows.
+    Window(u32),
+}
+
+/// Settings that are not free, by name. Of two values for a setting, the first counts.
+pub type Fixed = &'static [&'static [(&'static str, u32)]];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Property {
+    pub name: &'static str,
+    pub claim: &'static str,
+    pub method: Method,
+    /// With one, the Verilog is in the node's scope. With more, it reaches them as `node[i]`.
+    pub nodes: usize,
+    pub fixed: Fixed,
+    /// The settings that it holds for, in words.
+    pub scope: &'static str,
+    pub verilog: &'static str,
+}
+
+/// The shortest frame, in which covers and counterexamples are sought.
+pub const SMALLEST: &[(&str, u32)] = &[
+    ("last_slot", 1),
+    ("last_period", 1),
+    ("period_clocks", 4),
+    ("data_clocks", 16),
+    ("guard_clocks", 16),
+    ("pulse_least_clocks", 0),
+];
+const NO_FILTER: &[(&str, u32)] = &[("filter_clocks", 0)];
+const TWO_RANGES: &[(&str, u32)] = &[
+    ("last_period", 3),
+    ("backoff_start", 0),
+    ("backoff_end", 0),
+    ("priority0_first", 0),
+    ("priority0_last", 1),
+    ("priority1_first", 2),
+    ("priority1_last", 3),
+    ("priority2_first", 2),
+    ("priority2_last", 3),
+    ("priority3_first", 2),
+    ("priority3_last", 3),
+];
+/// Longer than the shortest slot's periods and data window, and the pick that follows.
+const THROUGH_A_SLOT: Method = Method::Induction(28);
+const THROUGH_A_PIPELINE: Method = Method::Induction(8);
+
+macro_rules! property {
+    ($name:literal, $method:expr, [$($file:literal),+], $claim:literal) => {
+        Property {
+            name: $name,
+            claim: $claim,
+            method: $method,
+            nodes: 1,
+            fixed: &[],
+            scope: "all valid settings",
+            verilog: concat!($(include_str!(concat!("../formal/", $file, ".v"))),+),
+        }
+    };
+}
+
+const CLOSURE: Property = Property {
+    nodes: 2,
+    fixed: &[NO_FILTER, SMALLEST],
+    scope: "2 nodes, T = 2, n = 2, the shortest slots",
+    ..property!(
+        "closure_of_two",
+        Method::Window(240),
+        ["network", "closure"],
+        "a legal configuration stays legal"
+    )
+};
+
+pub const PROPERTIES: &[Property] = &[
+    property!(
+        "progress",
+        THROUGH_A_PIPELINE,
+        ["progress"],
+        "from any state, no period, slot or frame outlasts its setting"
+    ),
+    property!(
+        "recovery",
+        THROUGH_A_SLOT,
+        ["well_formed", "recovery"],
+        "from any state, the core is well-formed by the second start of a frame"
+    ),
+    Property {
+        fixed: &[SMALLEST],
+        scope: "T = 2, n = 2, the shortest slots",
+        ..property!(
+            "recovery_time",
+            Method::Window(242),
+            ["recovery_time"],
+            "that takes at most 2T + 2 slots, and no transmission outlasts a slot"
+        )
+    },
+    Property {
+        fixed: &[&[
+            ("pulse_least_clocks", 16),
+            ("pulse_spread_clocks", 8),
+            ("pulse_tolerance_clocks", 1),
+        ]],
+        scope: "a pulse every 20 clocks",
+        ..property!(
+            "lock",
+            Method::Window(127),
+            ["lock"],
+            "from any state, the disciplined timer locks by the sixth pulse"
+        )
+    },
+    property!(
+        "true_picture",
+        THROUGH_A_SLOT,
+        ["well_formed", "picture", "true_picture"],
+        "from the second frame on, a node's slot rests on a true picture of the last"
+    ),
+    property!(
+        "safety",
+        THROUGH_A_SLOT,
+        ["well_formed", "safety"],
+        "only in the held slot, one beacon, in its priority's periods, then data"
+    ),
+    Property {
+        scope: "all settings, valid or not",
+        ..property!(
+            "silence",
+            THROUGH_A_PIPELINE,
+            ["silence"],
+            "from any state, off in every guard, and when disabled or misconfigured"
+        )
+    },
+    property!(
+        "carrier",
+        THROUGH_A_PIPELINE,
+        ["carrier"],
+        "a carrier is sensed exactly when it outlasts the filter outside the guard"
+    ),
+    property!(
+        "competition",
+        THROUGH_A_SLOT,
+        ["well_formed", "competition"],
+        "a carrier before the beacon costs the slot, and a later one does not"
+    ),
+    property!(
+        "pick",
+        THROUGH_A_SLOT,
+        ["well_formed", "picture", "pick"],
+        "never a slot heard in use, and none only if all were, or in back-off"
+    ),
+    property!(
+        "streams",
+        THROUGH_A_PIPELINE,
+        ["streams"],
+        "the handshakes hold, and no packet is dropped, altered or doubled"
+    ),
+    property!(
+        "arithmetic",
+        THROUGH_A_PIPELINE,
+        ["exact_timer", "exact_tracker", "exact_draws", "arithmetic"],
+        "lengths, pulse intervals, keys and back-off are exact to their last bit"
+    ),
+    CLOSURE,
+    Property {
+        name: "closure_of_three",
+        nodes: 3,
+        scope: "3 nodes on any graph, T = 2, n = 2, the shortest slots",
+        ..CLOSURE
+    },
+    Property {
+        nodes: 3,
+        fixed: &[TWO_RANGES, NO_FILTER, SMALLEST],
+        scope: "3 nodes on any graph, T = 2, n = 4, the shortest slots",
+        ..property!(
+            "priority",
+            Method::Window(210),
+            ["network", "priority"],
+            "no node loses its slot to a beacon of lower priority"
+        )
+    },
+];

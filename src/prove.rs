@@ -1,0 +1,71 @@
+use crate::console;
+use crate::exit::{Answer, Status, Stop};
+use clap::builder::PossibleValuesParser;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use sstdma_cosim::internal::{Finding, core_verilog, prove};
+use sstdma_hdl::formal::{Method, PROPERTIES, Property};
+use sstdma_toolchain::{OutputError, Tool, write_whole};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+/// Prove, on the emitted Verilog, that the core recovers from any state and then behaves
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma prove --only recovery,safety")]
+pub struct Arguments {
+    /// The properties to prove [default: all]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(PROPERTIES.iter().map(|property| property.name)))]
+    only: Vec<String>,
+    /// Where the trace of a failure goes, as NAME-counterexample.vcd
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    out: PathBuf,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    Tool::YOSYS.find().and(Tool::ABC.find())?;
+    let is_wanted = |property: &&Property| {
+        arguments.only.is_empty() || arguments.only.iter().any(|name| name == property.name)
+    };
+    let (core, wanted) = (core_verilog(), PROPERTIES.iter().filter(is_wanted).collect::<Vec<_>>());
+    let checked =
+        wanted.par_iter().with_max_len(1).map(|property| check(property, &core, &arguments.out));
+    let (lines, properties): (String, Vec<Value>) =
+        checked.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+    let ok = properties.iter().all(|property| property["ok"] == true);
+    let text = lines
+        + "\nEvery flip-flop starts free, and no reset is assumed. Each proof has a cover run.\n";
+    Ok(Answer {
+        text,
+        json: json!({ "ok": ok, "properties": properties }),
+        status: Status::of_check(ok),
+    })
+}
+
+fn check(property: &Property, core: &str, folder: &Path) -> Result<(String, Value), Stop> {
+    let (&Property { name, claim, scope, .. }, began) = (property, Instant::now());
+    let (finding, trace) = match prove(property, core)? {
+        Finding::Proved => ("proved", None),
+        Finding::Unproved => ("UNPROVED", None),
+        Finding::Empty => ("EMPTY", None),
+        Finding::Refuted(trace) => {
+            let path = folder.join(format!("{name}-counterexample.vcd"));
+            std::fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+            write_whole(&path, trace)?;
+            ("FAILED", Some(path.display().to_string()))
+        }
+    };
+    let (kind, method) = match property.method {
+        Method::Induction(clocks) => ("unbounded", format!("induction over {clocks} clocks")),
+        Method::Window(clocks) => ("bounded", format!("every window of {clocks} clocks")),
+    };
+    let seconds = began.elapsed().as_secs_f64();
+    console::say(&format!("{name}: {finding} in {seconds:.0} s"));
+    let see = trace.as_ref().map_or(String::new(), |path| format!("; see {path}"));
+    let line = format!("{finding:<9}{name:<18}{claim}\n{:27}{kind}: {method}; {scope}{see}\n", "");
+    let json = json!({
+        "name": name, "kind": kind, "ok": finding == "proved", "finding": finding.to_lowercase(), "claim": claim,
+        "method": method, "settings": scope, "vcd": trace, "seconds": seconds,
+    });
+    Ok((line, json))
+}
