@@ -42,6 +42,8 @@ enum Design {
 enum Host {
     /// A serial port on the expansion connector
     Uart,
+    /// The board's own USB port. It needs --flow vivado and Opal Kelly's SDK
+    Frontpanel,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -54,14 +56,26 @@ enum Flow {
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let scenario = arguments.network.scenario()?;
-    let design = match (arguments.design, arguments.host, arguments.nodes) {
-        (Design::Node, Host::Uart, None) => board_config::node(&scenario)?,
-        (Design::Node, _, Some(_)) => {
-            return Err(Stop::bad_input("--nodes is for --design testbed"));
+    let host = match (arguments.host, arguments.flow) {
+        (Host::Uart, _) => board_config::uart(&scenario),
+        (Host::Frontpanel, Flow::Open) => {
+            return Err(Stop::bad_input(
+                "FrontPanel's core is encrypted, and only Vivado can read it: add --flow vivado, or use --host uart",
+            ));
         }
-        (Design::Testbed, Host::Uart, nodes) => {
-            board_config::testbed(&scenario, nodes.map(usize::from))?
+        #[cfg(feature = "frontpanel")]
+        (Host::Frontpanel, Flow::Vivado) => sstdma_bsp::design::Host::FrontPanel,
+        #[cfg(not(feature = "frontpanel"))]
+        (Host::Frontpanel, Flow::Vivado) => {
+            return Err(Stop::bad_input(
+                "this sstdma was built without FrontPanel designs: in a checkout, run `cargo install --locked --path . --features frontpanel`",
+            ));
         }
+    };
+    let design = match (arguments.design, arguments.nodes) {
+        (Design::Node, None) => board_config::node(&scenario, host)?,
+        (Design::Node, Some(_)) => return Err(Stop::bad_input("--nodes is for --design testbed")),
+        (Design::Testbed, nodes) => board_config::testbed(&scenario, nodes.map(usize::from), host)?,
     };
     let Built { bitstream, area, fmax_mhz } = match arguments.flow {
         Flow::Open => OpenFlow::find()?.build(&design, &arguments.out, &mut console::stages())?,

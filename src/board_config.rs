@@ -2,13 +2,13 @@
 
 use crate::console;
 use crate::exit::Stop;
-use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, NodeConfig, SerialPhy};
+use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, Host, NodeConfig, SerialPhy};
 use sstdma_bsp::protocol::MOST_PAYLOAD_BYTES;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{BoardDefaults, Frequency, Time};
+use sstdma_cosim::internal::{BoardDefaults, Frequency, Plan, Time};
 use sstdma_model::Settings;
 
-const DEFAULT_BAUD: u32 = 115_200;
+pub const DEFAULT_BAUD: u32 = 115_200;
 const DEFAULT_BIT_RATE: f64 = 1e6;
 
 /// Roomy enough for wires between boards that a pulse aligns once a frame.
@@ -32,8 +32,8 @@ fn blame(scenario: &Scenario) -> impl Fn(ConfigError) -> Stop {
     |error| scenario.error(error.key, &error).into()
 }
 
-fn baud(scenario: &Scenario) -> u32 {
-    scenario.board().baud.unwrap_or(DEFAULT_BAUD)
+pub fn uart(scenario: &Scenario) -> Host {
+    Host::Uart { baud: scenario.board().baud.unwrap_or(DEFAULT_BAUD) }
 }
 
 pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
@@ -65,8 +65,8 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
     let config = NodeConfig {
         priority: plan.common_priority,
         pulse_clocks: plan.pulse_clocks,
-        enabled: board.enabled,
-        pulse_source: board.pulse_source,
+        enabled: board.enabled.unwrap_or(false),
+        pulse_source: board.pulse_source.unwrap_or(false),
         settings: plan.settings,
         phy,
     };
@@ -75,11 +75,11 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
     Ok(config)
 }
 
-pub fn node(scenario: &Scenario) -> Result<Design, Stop> {
-    Design::node(&node_config(scenario)?, baud(scenario)).map_err(blame(scenario))
+pub fn node(scenario: &Scenario, host: Host) -> Result<Design, Stop> {
+    Design::node(&node_config(scenario)?, host).map_err(blame(scenario))
 }
 
-pub fn testbed(scenario: &Scenario, nodes: Option<usize>) -> Result<Design, Stop> {
+pub fn testbed_plan(scenario: &Scenario, nodes: Option<usize>) -> Result<Plan, Stop> {
     let defaults = BoardDefaults { nodes: nodes.unwrap_or(TESTBED.nodes), ..TESTBED };
     let plan = scenario.clone().for_board(&defaults)?.plan()?;
     if plan.has_movement() {
@@ -87,10 +87,15 @@ pub fn testbed(scenario: &Scenario, nodes: Option<usize>) -> Result<Design, Stop
     }
     let found = plan.names().len();
     if let Some(nodes) = nodes.filter(|&nodes| nodes != found) {
-        return Err(Stop::bad_input(format!("--nodes is {nodes}, but the topology has {found}")));
+        return Err(Stop::bad_input(format!(
+            "the testbed has {nodes} nodes, but the topology has {found}"
+        )));
     }
-    let design = Design::testbed(&plan.settings, plan.graph(), &plan.priorities(), baud(scenario));
-    let design = design.map_err(blame(scenario))?;
     console::warn(&plan.warnings);
-    Ok(design)
+    Ok(plan)
+}
+
+pub fn testbed(scenario: &Scenario, nodes: Option<usize>, host: Host) -> Result<Design, Stop> {
+    let plan = testbed_plan(scenario, nodes)?;
+    Design::testbed(&plan.settings, plan.graph(), &plan.priorities(), host).map_err(blame(scenario))
 }

@@ -7,9 +7,6 @@ use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{Distance, Plan, RadioKeys, RadioPlan, Time};
 use std::path::PathBuf;
 
-/// As many slots as a node on the board has by default.
-const DEFAULT_NETWORK: &str = "clique:8";
-
 /// Budget the signaling period for a radio, and derive the settings that follow
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sstdma epsilon --radio 802.11p --range 300m")]
@@ -71,9 +68,7 @@ impl Arguments {
             other => other,
         };
         let range = self.range.map(in_metres);
-        if !scenario.has_topology() {
-            scenario = scenario.topology(DEFAULT_NETWORK);
-        }
+        scenario = scenario.or_clique();
         scenario = with(scenario, range, Scenario::range_with_unit);
         scenario = with(scenario, self.slots, Scenario::slots);
         scenario = with(scenario, self.periods, Scenario::periods);

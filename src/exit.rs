@@ -1,6 +1,7 @@
 //! How every subcommand ends: its result on standard output, and the exit status.
 
 use clap::error::ErrorKind;
+use sstdma_bsp::BoardError;
 use sstdma_bsp::flow::FlowError;
 use sstdma_cosim::{Error, InputError};
 use sstdma_toolchain::{OutputError, ToolError};
@@ -8,7 +9,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 pub const HELP: &str = "Exit status: 0 all held; 1 a check failed; 2 bad usage or input; \
-                        3 an outside program is missing or failed.";
+                        3 an outside program or the board is missing or failed.";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
@@ -35,6 +36,21 @@ pub struct Answer {
 pub struct Stop {
     pub cause: String,
     pub status: Status,
+}
+
+impl Answer {
+    pub fn held(text: String, json: serde_json::Value) -> Self {
+        Self { text, json, status: Status::Held }
+    }
+
+    /// All has been said already, through [`stream`].
+    pub fn streamed(passed: bool) -> Self {
+        Self {
+            text: String::new(),
+            json: serde_json::Value::Null,
+            status: Status::of_check(passed),
+        }
+    }
 }
 
 impl Stop {
@@ -70,6 +86,17 @@ impl From<Error> for Stop {
     }
 }
 
+impl From<BoardError> for Stop {
+    fn from(error: BoardError) -> Self {
+        let status = match error {
+            BoardError::BadRequest(_) | BoardError::BadBitstream { .. } => Status::BadInput,
+            BoardError::QueueFull => Status::CheckFailed,
+            _ => Status::ToolFailed,
+        };
+        Self { cause: error.to_string(), status }
+    }
+}
+
 impl From<FlowError> for Stop {
     fn from(error: FlowError) -> Self {
         match error {
@@ -82,7 +109,11 @@ impl From<FlowError> for Stop {
 
 pub fn finish(result: Result<Answer, Stop>, json: bool) -> ExitCode {
     let printed = result.and_then(|answer| {
-        let text = if json { format!("{:#}\n", answer.json) } else { answer.text };
+        let text = if json && !answer.json.is_null() {
+            format!("{:#}\n", answer.json)
+        } else {
+            answer.text
+        };
         print(&text).map(|()| answer.status)
     });
     let status = printed.unwrap_or_else(|stop| {
@@ -92,8 +123,14 @@ pub fn finish(result: Result<Answer, Stop>, json: bool) -> ExitCode {
     ExitCode::from(status as u8)
 }
 
+/// Prints part of a result as it comes. It fails if nobody reads any more, which ends the work.
+pub fn stream(bytes: impl AsRef<[u8]>) -> Result<(), Stop> {
+    let written = io::stdout().write_all(bytes.as_ref()).and_then(|()| io::stdout().flush());
+    written.map_err(|error| Stop::bad_input(format!("cannot write to standard output: {error}")))
+}
+
 /// A reader that has stopped reading, such as `head`, is no error.
-pub fn print(text: &str) -> Result<(), Stop> {
+fn print(text: &str) -> Result<(), Stop> {
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Stop::bad_input(format!("cannot write to standard output: {error}")))

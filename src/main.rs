@@ -1,9 +1,11 @@
 //! The `sstdma` command: arguments in, text out.
 
 mod bitstream;
+mod board;
 mod board_config;
 mod bounds;
 mod capture;
+mod completions;
 mod console;
 mod cosim;
 mod doctor;
@@ -13,8 +15,9 @@ mod network;
 mod prove;
 mod sweep;
 mod synth;
+mod verilog;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 
 /// A self-stabilizing TDMA MAC for FPGA radios, and the tool that shows that it works.
@@ -35,10 +38,13 @@ enum Command {
     Bounds(bounds::Arguments),
     Epsilon(epsilon::Arguments),
     Capture(capture::Arguments),
+    Verilog(verilog::Arguments),
     Synth(synth::Arguments),
     Bitstream(bitstream::Arguments),
+    Board(board::Arguments),
     Prove(prove::Arguments),
     Doctor(doctor::Arguments),
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -52,6 +58,9 @@ fn main() -> ExitCode {
         Command::Synth(arguments) => synth::run(&arguments),
         Command::Bitstream(arguments) => bitstream::run(&arguments),
         Command::Prove(arguments) => prove::run(&arguments),
+        Command::Verilog(arguments) => verilog::run(&arguments),
+        Command::Board(arguments) => board::run(&arguments, json),
+        Command::Completions(arguments) => completions::run(&arguments, Arguments::command()),
         Command::Doctor(arguments) => doctor::run(&arguments),
     };
     exit::finish(result, json)

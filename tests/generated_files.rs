@@ -1,6 +1,7 @@
 //! Files in the repository that are made from the code. `SSTDMA_UPDATE=1` rewrites them.
 
 use sstdma_bsp::design::Kind;
+use sstdma_bsp::protocol::{Decoder, Request};
 use sstdma_bsp::registers::tables;
 use sstdma_cosim::internal::{Netlist, Provenance};
 use sstdma_hdl::registers::markdown_table;
@@ -29,7 +30,7 @@ fn constraints() {
 fn register_tables() {
     let mut page = String::from(
         "# Registers\n\nGenerated from `hdl/src/registers/map.rs` and `bsp/src/registers.rs`.\n\n\
-         Addresses count 32-bit words. Unused bits and addresses read as 0, and counters wrap. A staged\n\
+         Addresses count 32-bit words: on AXI, multiply by 4. Unused bits and addresses read as 0, and counters wrap. A staged\n\
          register reads back at once, and takes effect with `apply`: at the next frame boundary, or at once\n\
          in a node that is not running. Any write sets off a trigger.\n",
     );
@@ -56,4 +57,21 @@ fn netlist() {
     if *provenance != Provenance::Shipped {
         is_current("cosim/src/netlist/core.gates", &netlist.to_string());
     }
+}
+
+#[test]
+fn the_example_of_the_uart_protocol_is_right() {
+    let request: Vec<_> =
+        Request::Read(0).encode(1).iter().map(|byte| format!("{byte:02X}")).collect();
+    let (_, rest) = include_str!("../docs/board.md")
+        .split_once(&(request.join(" ") + "`. The reply is `"))
+        .unwrap();
+    let mut decoder = Decoder::default();
+    let mut reply = rest
+        .split('`')
+        .next()
+        .unwrap()
+        .split(' ')
+        .map(|byte| u8::from_str_radix(byte, 16).unwrap());
+    assert_eq!(reply.find_map(|byte| decoder.push(byte)).unwrap().1.data, b"SSTD");
 }

@@ -1,11 +1,16 @@
 //! A design with its power-up configuration, as Verilog and pins.
 
-use crate::gateware::{NodeTop, Testbed, TestbedTop};
+use crate::gateware::{Node, NodeTop, Testbed, TestbedTop};
 use crate::pins::{self, Pin};
 use crate::protocol::MOST_PAYLOAD_BYTES;
-use crate::registers::node;
-use sstdma_hdl::registers::PowerUp;
-use sstdma_hdl::registers::map::{heading, mac};
+use crate::registers::{node, testbed};
+#[cfg(feature = "frontpanel")]
+use crate::{
+    frontpanel,
+    gateware::frontpanel::{NodeUsbTop, TestbedUsbTop},
+};
+use sstdma_hdl::registers::map::{self, heading, mac};
+use sstdma_hdl::registers::{PowerUp, Register};
 use sstdma_model::{Graph, Settings};
 
 pub const CLOCK_HZ: u32 = 100_000_000;
@@ -143,11 +148,22 @@ impl Kind {
 
     /// The name and the text of each of its XDC files. The second is for Vivado alone.
     pub fn constraints(self) -> [(String, String); 2] {
-        let (name, pins) = (self.name(), self.pins());
+        self.constraints_for(&self.pins())
+    }
+
+    pub(crate) fn constraints_for(self, pins: &[Pin]) -> [(String, String); 2] {
+        let name = self.name();
         [
-            (format!("{name}.xdc"), crate::constraints::pins_xdc(&pins)),
-            (format!("{name}_vivado.xdc"), crate::constraints::vivado_xdc(&pins)),
+            (format!("{name}.xdc"), crate::constraints::pins_xdc(pins)),
+            (format!("{name}_vivado.xdc"), crate::constraints::vivado_xdc(pins)),
         ]
+    }
+
+    pub fn registers(self) -> Vec<Register> {
+        match self {
+            Self::Node => [&map::managed_core(), node::ALL].concat(),
+            Self::Testbed => [heading::ALL, sstdma_hdl::Settings::ALL, testbed::ALL].concat(),
+        }
     }
 
     pub(crate) fn headed(self, mut power_up: PowerUp) -> PowerUp {
@@ -158,24 +174,51 @@ impl Kind {
     }
 }
 
+/// How the host reaches the board.
+#[derive(Clone, Copy, Debug)]
+pub enum Host {
+    Uart {
+        baud: u32,
+    },
+    #[cfg(feature = "frontpanel")]
+    FrontPanel,
+}
+
 #[derive(Clone, Debug)]
 pub struct Design {
     pub kind: Kind,
     /// Without the vendor primitives.
     pub verilog: String,
+    pub(crate) constraints: [(String, String); 2],
+    pub(crate) uses_frontpanel: bool,
 }
 
 impl Design {
-    pub fn node(config: &NodeConfig, baud: u32) -> Result<Self, ConfigError> {
-        let top = NodeTop::new(&Kind::Node.headed(config.registers()?), uart_bit_clocks(baud)?);
-        Ok(Self { kind: Kind::Node, verilog: sstdma_hdl::verilog(top, TOP) })
+    /// With the pins of that kind and a UART.
+    pub fn from_verilog(kind: Kind, verilog: String) -> Self {
+        Self { kind, verilog, constraints: kind.constraints(), uses_frontpanel: false }
+    }
+
+    fn with_uart(kind: Kind, top: impl rust_hdl::prelude::Block) -> Self {
+        Self::from_verilog(kind, sstdma_hdl::verilog(top, TOP))
+    }
+
+    pub fn node(config: &NodeConfig, host: Host) -> Result<Self, ConfigError> {
+        let node = Node::new(&Kind::Node.headed(config.registers()?));
+        Ok(match host {
+            Host::Uart { baud } => {
+                Self::with_uart(Kind::Node, NodeTop::new(node, uart_bit_clocks(baud)?))
+            }
+            #[cfg(feature = "frontpanel")]
+            Host::FrontPanel => frontpanel::design(Kind::Node, NodeUsbTop::new(node)),
+        })
     }
 
     pub fn testbed(
         settings: &Settings,
         graph: &Graph,
         priorities: &[u8],
-        baud: u32,
+        host: Host,
     ) -> Result<Self, ConfigError> {
         let problem =
             format!("the testbed holds at most {MOST_TESTBED_NODES} nodes, not {}", graph.len());
@@ -186,8 +229,13 @@ impl Design {
         require(timing.period_clocks >= timing.filter_clocks + 5, "timing.period", problem)?;
         let testbed =
             Testbed::new(&Kind::Testbed.headed(PowerUp(settings.port_values())), graph, priorities);
-        let top = TestbedTop::new(testbed, uart_bit_clocks(baud)?);
-        Ok(Self { kind: Kind::Testbed, verilog: sstdma_hdl::verilog(top, TOP) })
+        Ok(match host {
+            Host::Uart { baud } => {
+                Self::with_uart(Kind::Testbed, TestbedTop::new(testbed, uart_bit_clocks(baud)?))
+            }
+            #[cfg(feature = "frontpanel")]
+            Host::FrontPanel => frontpanel::design(Kind::Testbed, TestbedUsbTop::new(testbed)),
+        })
     }
 }
 

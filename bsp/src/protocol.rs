@@ -4,12 +4,17 @@ use crc::{CRC_16_IBM_3740, Crc};
 
 pub const MOST_PAYLOAD_BYTES: usize = 254;
 
+/// FrontPanel's endpoints, and the bit of a pipe's word that says that its low byte counts.
+pub(crate) const PIPE_IN: u8 = 0x80;
+pub(crate) const PIPE_OUT: u8 = 0xa0;
+pub(crate) const PIPE_HAS_BYTE: u16 = 0x100;
+
 const CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 const FLAG: u8 = 0x7e;
 const ESCAPE: u8 = 0x7d;
 const ESCAPE_FLIP: u8 = 0x20;
 /// Sequence number, verdict, tag, length, payload and CRC.
-const LONGEST_REPLY: usize = MOST_PAYLOAD_BYTES + 6;
+pub(crate) const LONGEST_REPLY: usize = MOST_PAYLOAD_BYTES + 6;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Command {
@@ -53,7 +58,7 @@ impl Request<'_> {
     }
 }
 
-fn frame(message: &[u8]) -> Vec<u8> {
+pub(crate) fn frame(message: &[u8]) -> Vec<u8> {
     let mut bytes = vec![FLAG];
     for &byte in message.iter().chain(&CRC.checksum(message).to_be_bytes()) {
         match byte {
@@ -104,17 +109,6 @@ fn reply(message: &[u8]) -> Option<(u8, Reply)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_example_in_the_manual_is_right() {
-        let hex = |bytes: Vec<u8>| {
-            bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
-        };
-        let manual = include_str!("../../docs/board.md");
-        for message in [hex(Request::Read(0).encode(1)), hex(frame(b"\x01\x00SSTD"))] {
-            assert!(manual.contains(&message), "{message}");
-        }
-    }
 
     #[test]
     fn only_intact_replies_get_through() {

@@ -28,11 +28,15 @@ pub mod testbed {
 }
 
 /// The tables of `docs/registers.md`: a title, and the registers under it.
-pub fn tables() -> [(&'static str, Vec<Register>); 5] {
+pub fn tables() -> [(&'static str, Vec<Register>); 6] {
     [
         ("In every design", map::heading::ALL.to_vec()),
         ("Settings, in every design", Settings::ALL.to_vec()),
-        ("One MAC: in `node`", map::managed_core().into_iter().filter(is_of_one_mac).collect()),
+        (
+            "One MAC: in `node` and `sstdma_axi`",
+            map::managed_core().into_iter().filter(is_of_one_mac).collect(),
+        ),
+        ("Only in `sstdma_axi`", map::INTERRUPTS.to_vec()),
         ("Only in `node`", node::ALL.to_vec()),
         ("Only in `testbed`", testbed::ALL.to_vec()),
     ]

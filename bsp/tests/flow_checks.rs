@@ -15,7 +15,7 @@ fn counter(extra_port: &str) -> Design {
             assign {{led, hi_muxsel, uart_tx}} = count[31:22];
         endmodule"
     );
-    Design { kind: Kind::Testbed, verilog }
+    Design::from_verilog(Kind::Testbed, verilog)
 }
 
 /// `meddle` is called as each stage begins.

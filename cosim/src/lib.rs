@@ -32,6 +32,7 @@ mod run;
 mod scenario;
 mod settling;
 mod sweep;
+mod test_bench;
 mod topology;
 mod trace;
 
@@ -49,6 +50,7 @@ pub use scenario::Scenario;
 pub mod internal {
     pub use crate::capture::{Capture, Edge, Measurement};
     pub use crate::engine::core_verilog;
+    pub use crate::input::text::read as read_text;
     pub use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
     pub use crate::movement::Coordinates;
     pub use crate::netlist::{Netlist, Provenance};
@@ -57,5 +59,6 @@ pub mod internal {
     pub use crate::report::SweepReport;
     pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
     pub use crate::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
+    pub use crate::test_bench::test_bench;
     pub use crate::topology::Topology;
 }

@@ -9,6 +9,7 @@
 //!
 //! [`Core`] joins them. Every register value is one that the core recovers from without a reset.
 
+mod axi;
 mod carrier_latch;
 mod competition;
 #[doc(hidden)]
@@ -30,6 +31,8 @@ mod synchronizer;
 mod uniform_draw;
 mod verilog;
 
+#[doc(hidden)]
+pub use axi::AxiCore;
 pub use mac_core::Core;
 pub use ports::{PhyReceive, PhyTransmit, Receive, SendPort};
 #[doc(hidden)]

@@ -48,3 +48,26 @@ fn without_vivado_the_files_are_still_written() {
     assert!(desk.read("out/build.tcl").contains("set design testbed"));
     assert!(desk.read("out/sstdma_top.v").contains("stations__23"));
 }
+
+#[test]
+fn frontpanel_needs_vivado() {
+    Desk::new().refuses("bitstream --host frontpanel --out out", "encrypted");
+}
+
+#[cfg(feature = "frontpanel")]
+#[test]
+fn a_frontpanel_design_has_every_port_on_a_pin_and_compiles() {
+    let mut desk = with_mock("set setup 1; set hold 1; set extra_ports {}");
+    desk.run("bitstream --flow vivado --host frontpanel --out out")
+        .exits(3)
+        .says("SSTDMA_FRONTPANEL_HDL");
+    desk.write("okLibrary.v", include_str!("frontpanel_ports.v"))
+        .shell("touch okCoreHarness.v okPipeIn.v okPipeOut.v");
+    desk.set("SSTDMA_FRONTPANEL_HDL", ".");
+    for design in ["node", "testbed"] {
+        desk.run(&format!("bitstream --design {design} --flow vivado --host frontpanel --out out"))
+            .exits(0);
+        let script = "read_verilog -lib +/xilinx/cells_sim.v +/xilinx/cells_xtra.v okLibrary.v; read_verilog out/sstdma_*.v; hierarchy -check -top sstdma_top; proc; check -assert";
+        desk.shell(&format!("yosys -q -p '{script}'")).exits(0);
+    }
+}

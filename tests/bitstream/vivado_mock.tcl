@@ -11,7 +11,7 @@ proc read_verilog {files} {
     set file [open [lindex $files 0]]
     regexp {module sstdma_top\(.*?endmodule} [read $file] top
     set top [string range $top 0 [string first endmodule $top]]
-    foreach {- - highest name} [regexp -all -inline {(input|output) \w+ +(?:\[(\d+):0\] )?(\w+);} $top] {
+    foreach {- - highest name} [regexp -all -inline {(input|output|inout) \w+ +(?:\[(\d+):0\] )?(\w+);} $top] {
         if {$highest eq ""} { lappend ::ports $name; continue }
         for {set bit 0} {$bit <= $highest} {incr bit} { lappend ::ports "$name\[$bit\]" }
     }
@@ -45,7 +45,8 @@ proc write_bitstream {force name} {
 }
 foreach command {
     all_registers create_clock current_design get_cells get_pins report_timing_summary
-    report_utilization set_false_path set_max_delay
+    report_utilization set_false_path set_max_delay get_clocks set_input_delay
+    set_output_delay set_multicycle_path
 } { proc $command {args} { return {a b c} } }
 
 if {[catch {source [lindex $argv end]} cause]} {

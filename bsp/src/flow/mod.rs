@@ -63,7 +63,7 @@ impl<'a> Workspace<'a> {
         }
         write_whole(&folder.join(DESIGN_FILE), &design.verilog)?;
         write_whole(&folder.join(PRIMITIVES_FILE), PRIMITIVES)?;
-        for (name, text) in design.kind.constraints() {
+        for (name, text) in &design.constraints {
             write_whole(&folder.join(name), text)?;
         }
         Ok(workspace)

@@ -3,8 +3,10 @@
 use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
 use crate::PART;
 use crate::design::{CLOCK_HZ, Design, TOP};
-use sstdma_toolchain::{Tool, write_whole};
+use sstdma_toolchain::{Tool, ToolError, write_whole};
 use std::path::Path;
+
+const FRONTPANEL_FILES: [&str; 4] = ["okLibrary.v", "okCoreHarness.v", "okPipeIn.v", "okPipeOut.v"];
 
 /// The files are written even where there is no Vivado, to be taken to a machine that has it.
 pub fn build_with_vivado(
@@ -13,9 +15,10 @@ pub fn build_with_vivado(
     stage: &mut dyn FnMut(&str),
 ) -> Result<Built, FlowError> {
     let workspace = Workspace::prepare(folder, design)?;
+    let vendor_files = if design.uses_frontpanel { &FRONTPANEL_FILES[..] } else { &[] };
     let script = include_str!("build.tcl")
         .replace("@DESIGN@", workspace.name)
-        .replace("@SOURCES@", &format!("{DESIGN_FILE} {PRIMITIVES_FILE}"))
+        .replace("@SOURCES@", &[&[DESIGN_FILE, PRIMITIVES_FILE], vendor_files].concat().join(" "))
         .replace("@TOP@", TOP)
         .replace("@PART@", PART);
     write_whole(&folder.join("build.tcl"), script)?;
@@ -23,6 +26,7 @@ pub fn build_with_vivado(
     let _ = std::fs::remove_file(workspace.path("results"));
     stage(&format!("wrote the Verilog, the constraints and build.tcl to {}", folder.display()));
 
+    vendor_files.iter().try_for_each(|name| copy_vendor_file(name, folder))?;
     let vivado = Tool::VIVADO.find()?;
     stage("synthesizing, placing and routing (Vivado)");
     let arguments = ["-mode", "batch", "-nojournal", "-nolog", "-source", "build.tcl"];
@@ -47,4 +51,11 @@ pub fn build_with_vivado(
         }
         _ => Err(ran.err().unwrap_or_else(|| vivado.failure("it wrote no bitstream")).into()),
     }
+}
+
+fn copy_vendor_file(name: &'static str, folder: &Path) -> Result<(), FlowError> {
+    let source =
+        std::env::var_os("SSTDMA_FRONTPANEL_HDL").map(|vendor| Path::new(&vendor).join(name));
+    let text = source.and_then(|path| std::fs::read(path).ok()).ok_or(ToolError::Missing { name, needed_for: "--host frontpanel", how_to_get: "set SSTDMA_FRONTPANEL_HDL to the folder with it, under FrontPanelHDL/XEM7010-A50 in Opal Kelly's SDK" })?;
+    Ok(write_whole(&folder.join(name), text)?)
 }

@@ -40,7 +40,7 @@ enum Step {
 
 /// Carries out the host's requests; `docs/board.md` has the protocol.
 #[derive(LogicBlock)]
-pub(super) struct HostLink {
+pub(crate) struct HostLink {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub host: HostBytes,
@@ -85,6 +85,8 @@ pub(super) struct HostLink {
     offset: DFF<Bits<8>>,
     write: DFF<Bit>,
 }
+
+sstdma_hdl::clocked!(HostLink);
 
 impl HostLink {
     pub fn new() -> Self {

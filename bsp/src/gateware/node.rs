@@ -224,10 +224,10 @@ pub(crate) struct NodeTop {
 }
 
 impl NodeTop {
-    pub fn new(power_up: &PowerUp, uart_bit_clocks: u32) -> Self {
+    pub fn new(node: Node, uart_bit_clocks: u32) -> Self {
         with_defaults!(Self {
             uart: Uart::new(uart_bit_clocks),
-            node: Node::new(power_up);
+            node: node;
             clock_p, clock_n, led, hi_muxsel, uart_rx, uart_tx, radio, board
         })
     }

@@ -3,7 +3,7 @@ use rust_hdl::prelude::*;
 /// Fills the cell behind the last packet, and then commits it.
 #[derive(LogicInterface, Default)]
 #[join = "QueueBack"]
-pub(super) struct QueueWriter {
+pub(crate) struct QueueWriter {
     pub write: Signal<Out, Bit>,
     pub offset: Signal<Out, Bits<8>>,
     pub data: Signal<Out, Bits<8>>,
@@ -14,7 +14,7 @@ pub(super) struct QueueWriter {
 
 #[derive(LogicInterface, Default)]
 #[join = "QueueWriter"]
-pub(super) struct QueueBack {
+pub(crate) struct QueueBack {
     pub write: Signal<In, Bit>,
     pub offset: Signal<In, Bits<8>>,
     pub data: Signal<In, Bits<8>>,
@@ -25,7 +25,7 @@ pub(super) struct QueueBack {
 /// Reads the first packet's cell, one clock behind `offset`, and then pops it.
 #[derive(LogicInterface, Default)]
 #[join = "QueueFront"]
-pub(super) struct QueueReader {
+pub(crate) struct QueueReader {
     pub offset: Signal<Out, Bits<8>>,
     pub data: Signal<In, Bits<8>>,
     /// Has no effect while `empty`.
@@ -35,7 +35,7 @@ pub(super) struct QueueReader {
 
 #[derive(LogicInterface, Default)]
 #[join = "QueueReader"]
-pub(super) struct QueueFront {
+pub(crate) struct QueueFront {
     pub offset: Signal<In, Bits<8>>,
     pub data: Signal<Out, Bits<8>>,
     pub pop: Signal<In, Bit>,

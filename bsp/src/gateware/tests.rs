@@ -3,8 +3,10 @@
 use super::host_link::HostBytes;
 use super::node::Node;
 use super::testbed::Testbed;
+use crate::design::Kind;
 use crate::protocol::{self, Reply, Request, Verdict};
 use crate::registers::{node, testbed};
+use crate::{Board, BoardError, Lock, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rust_hdl::prelude::*;
@@ -34,6 +36,7 @@ struct Host<D> {
     sequence: u8,
     decoder: protocol::Decoder,
     replies: Vec<(u8, Reply)>,
+    said: Vec<u8>,
 }
 
 impl<D: Design> Host<D> {
@@ -44,7 +47,14 @@ impl<D: Design> Host<D> {
             design.tick();
         }
         let rng = Xoshiro256PlusPlus::seed_from_u64(5);
-        Self { design, rng, sequence: 0, decoder: protocol::Decoder::default(), replies: vec![] }
+        Self {
+            design,
+            rng,
+            sequence: 0,
+            decoder: protocol::Decoder::default(),
+            replies: vec![],
+            said: vec![],
+        }
     }
 
     fn wait(&mut self, clocks: usize) {
@@ -54,6 +64,7 @@ impl<D: Design> Host<D> {
             let host = self.design.pins().0;
             host.in_valid.next = false;
             if host.out_valid.val() {
+                self.said.push(host.out_data.val().to_u8());
                 self.replies.extend(self.decoder.push(host.out_data.val().to_u8()));
             }
         }
@@ -155,4 +166,59 @@ fn the_testbed_converges_reports_it_and_recovers_from_the_hosts_changes() {
     host.write(&testbed::RESTART, 1);
     assert_eq!(settled(&mut host, &cut).1, 1);
     assert!(host.read(&testbed::FRAME) < 25);
+}
+
+impl<D: Design + Send> crate::host::Link for Host<D> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        self.put(bytes);
+        self.wait(60);
+        Ok(())
+    }
+
+    fn read(&mut self) -> std::io::Result<Vec<u8>> {
+        self.wait(10);
+        self.replies.clear();
+        Ok(std::mem::take(&mut self.said))
+    }
+}
+
+#[test]
+fn the_host_library_drives_the_real_node() {
+    let mut board =
+        Board::over(Box::new(Host::new(Node::new(&Kind::Node.headed(PowerUp::default())))))
+            .unwrap();
+    let mut timing = Timing::default();
+    timing.data_clocks = 900;
+    let settings = Settings::new(Protocol::new(2, 2), timing).unwrap();
+    let own = [
+        ("chip_clocks", 5),
+        ("preamble_bytes", 2),
+        ("pulse_out_clocks", 2 * settings.slot_clocks() as u32),
+    ];
+    board.configure(&[settings.port_values(), own.into()].concat()).unwrap();
+    ["pulse_source", "enable"].iter().for_each(|name| board.write(name, 1).unwrap());
+    board.send(1, b"hi").unwrap();
+    let status = |_| if let Ok(Status::Node(node)) = board.status() { node } else { panic!() };
+    let node = (0..20)
+        .map(status)
+        .find(|node| node.counters.sent == 1 && node.occupancy.contains(&true))
+        .unwrap();
+    assert_eq!((node.lock, node.outgoing), (Lock::Locked, 0));
+    assert!(node.occupancy[usize::from(node.slot.unwrap())] && board.peek().unwrap().is_none());
+}
+
+#[test]
+fn the_host_library_knows_the_testbed_from_a_node() {
+    let power_up = Kind::Testbed.headed(PowerUp::default());
+    let mut board = Board::over(Box::new(Host::new(Testbed::new(
+        &power_up,
+        &Graph::new(2, &[(0, 1)]),
+        &[0; 2],
+    ))))
+    .unwrap();
+    assert!(
+        matches!(board.status(), Ok(Status::Testbed(testbed)) if testbed.assignment == [None, None])
+    );
+    assert_eq!(board.read("links[1]").unwrap(), 1);
+    assert!(matches!(board.send(0, b"hi"), Err(BoardError::WrongDesign(_))));
 }

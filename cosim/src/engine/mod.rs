@@ -19,6 +19,7 @@ use std::str::FromStr;
 pub use wrapper::core_verilog;
 #[cfg(test)]
 pub(crate) use wrapper::core_with_fault;
+pub(crate) use wrapper::node_verilog;
 
 /// What simulates the hardware.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

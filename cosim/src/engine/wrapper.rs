@@ -9,7 +9,7 @@ pub fn core_verilog() -> String {
 }
 
 /// Module `node`, with the settings tied to their values.
-pub(super) fn node_verilog(settings: &Settings) -> String {
+pub(crate) fn node_verilog(settings: &Settings) -> String {
     let slice = |bus: &str, port: &Port| {
         format!(".{}({bus}[{} +: {}])", port.name, port.offset, port.width)
     };

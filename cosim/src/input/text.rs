@@ -17,7 +17,7 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
 
 /// The file's text with plain newlines. Bytes of an unknown code page become U+FFFD, which is
 /// harmless in a comment and refused in a name.
-pub(crate) fn read(path: &Path, most_megabytes: u64) -> Result<String, InputError> {
+pub fn read(path: &Path, most_megabytes: u64) -> Result<String, InputError> {
     let limit = most_megabytes << 20;
     let too_large = || InputError::new(format!("larger than the limit of {most_megabytes} MB"));
     let file = File::open(path).map_err(|error| unreadable(path, &error))?;

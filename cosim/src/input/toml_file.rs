@@ -34,17 +34,17 @@ impl TomlFile {
         struct Version {
             format: Option<i64>,
         }
-        let Version { format } = self.deserialize()?;
-        if let Some(format) = format.filter(|&format| format != known_format) {
-            let cause =
-                format!("format {format} is unknown: this sstdma reads format {known_format}");
-            return Err(self.error_at("format", cause));
-        }
         let mut lines = self.text.lines().enumerate();
         let garbled =
             |line: &str| line.split('#').next().is_some_and(|code| code.contains('\u{fffd}'));
         if let Some((index, _)) = lines.find(|(_, line)| garbled(line)) {
             return Err(self.named(InputError::at(index + 1, "not UTF-8: save the file as UTF-8")));
+        }
+        let Version { format } = self.deserialize()?;
+        if let Some(format) = format.filter(|&format| format != known_format) {
+            let cause =
+                format!("format {format} is unknown: this sstdma reads format {known_format}");
+            return Err(self.error_at("format", cause));
         }
         self.deserialize()
     }

@@ -35,39 +35,46 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
 #[test]
 fn each_proof_fails_on_its_planted_fault_and_leaves_a_trace() {
     assert!(PROPERTIES.iter().map(|property| property.name).eq(FAULTS.iter().map(|fault| fault.0)));
-    PROPERTIES.par_iter().zip(FAULTS).for_each(|(property, &(name, module, right, wrong))| {
-        let Finding::Refuted(trace) =
-            prove(property, &core_with_fault(module, right, wrong)).unwrap()
-        else {
-            panic!("the fault for {name} was not shown");
-        };
-        // The trace must itself show the failure.
-        let file = tempfile::NamedTempFile::with_suffix(".vcd").unwrap();
-        std::fs::write(&file, trace).unwrap();
-        let mut waves = wellen::simple::read(file.path()).unwrap();
-        let fails = waves.hierarchy()[waves.hierarchy().lookup_var(&["proof"], "fails").unwrap()]
+    PROPERTIES.par_iter().zip(FAULTS).with_max_len(1).for_each(
+        |(property, &(name, module, right, wrong))| {
+            let Finding::Refuted(trace) =
+                prove(property, &core_with_fault(module, right, wrong)).unwrap()
+            else {
+                panic!("the fault for {name} was not shown");
+            };
+            // The trace must itself show the failure.
+            let file = tempfile::NamedTempFile::with_suffix(".vcd").unwrap();
+            std::fs::write(&file, trace).unwrap();
+            let mut waves = wellen::simple::read(file.path()).unwrap();
+            let fails = waves.hierarchy()
+                [waves.hierarchy().lookup_var(&["proof"], "fails").unwrap()]
             .signal_ref();
-        waves.load_signals(&[fails]);
-        assert!(
-            waves
-                .get_signal(fails)
-                .unwrap()
-                .iter_changes()
-                .any(|(_, level)| level.to_string() == "1"),
-            "{name}"
-        );
-    });
+            waves.load_signals(&[fails]);
+            assert!(
+                waves
+                    .get_signal(fails)
+                    .unwrap()
+                    .iter_changes()
+                    .any(|(_, level)| level.to_string() == "1"),
+                "{name}"
+            );
+        },
+    );
 }
 
 #[test]
 fn a_claim_about_nothing_and_a_lemma_that_is_wrong_do_not_pass() {
     let finding = |verilog| prove(&Property { verilog, ..PROPERTIES[0] }, &core_verilog()).unwrap();
     assert_eq!(
-        finding("assign {fails, lemma_fails, covered} = {2'b0, tx_en && guard && formed};\n"),
+        finding(
+            "assign {fails, lemma_fails, covered} = {{2{tx_en && guard && formed}}, stopped && won && was_stopped && formed};\n"
+        ),
         Finding::Empty
     );
     assert_eq!(
-        finding("assign {fails, lemma_fails, covered} = {1'b0, slot == 99 && formed, 1'b1};\n"),
+        finding(
+            "assign {fails, lemma_fails, covered} = {tx_en && guard && formed, slot == 99 && formed, tx_en};\n"
+        ),
         Finding::Unproved
     );
 }

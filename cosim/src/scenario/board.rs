@@ -26,6 +26,11 @@ impl Scenario {
         self.keys.network.topology.is_some()
     }
 
+    /// Real hardware has 8 slots unless it is told otherwise.
+    pub fn or_clique(self) -> Self {
+        if self.has_topology() { self } else { self.topology("clique:8") }
+    }
+
     pub fn for_board(mut self, defaults: &BoardDefaults) -> Result<Self, InputError> {
         let timing = &mut self.keys.timing;
         if self.keys.radio.is_none() {

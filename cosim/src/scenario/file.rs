@@ -90,8 +90,8 @@ pub(super) struct FaultKeys {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct BoardKeys {
-    pub enabled: bool,
-    pub pulse_source: bool,
+    pub enabled: Option<bool>,
+    pub pulse_source: Option<bool>,
     pub baud: Option<u32>,
     pub bit_rate: Option<BitRate>,
 }

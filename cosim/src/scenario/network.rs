@@ -32,6 +32,10 @@ impl Scenario {
         {
             return self.moving_network(movement);
         }
+        let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
+            Some(_) => error,
+            None => self.error("network.topology", error),
+        })?;
         if keys.frame_time.is_some() || keys.coordinates.is_some() {
             let key = if keys.frame_time.is_some() {
                 "network.frame_time"
@@ -40,10 +44,6 @@ impl Scenario {
             };
             return Err(self.error(key, "a frame time and coordinates are for SUMO and ns-2 files"));
         }
-        let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
-            Some(_) => error,
-            None => self.error("network.topology", error),
-        })?;
         // Where the topology has no metres, a range in metres is the radio's, and leaves the graph alone.
         let scale = topology.metres_per_unit();
         let of_radio = range.take_if(|range| {

@@ -1,6 +1,6 @@
 use super::bank::SettingsBank;
 use super::cells::{Bus, Counter, Stored, Trigger, View};
-use super::map::{self, PowerUp, Status, heading, mac};
+use super::map::{self, Events, PowerUp, Status, heading, mac};
 use super::occupancy::Occupancy;
 use crate::mac_core::Core;
 use crate::ports::{PhyReceive, PhyTransmit, Receive, SendPort};
@@ -68,8 +68,11 @@ pub struct ManagedCore {
     pub holding: Signal<Out, Bit>,
     pub busy: Signal<Out, Bit>,
     pub misconfigured: Signal<Out, Bit>,
+    /// Strobes, as the bits of `interrupt_status`.
+    pub events: Signal<Out, Bits<{ Events::BITS }>>,
 
     state: Signal<Local, Status>,
+    happening: Signal<Local, Events>,
     packet_received: Signal<Local, Bit>,
     counts: Signal<Local, Bits<32>>,
     core: Core,
@@ -82,6 +85,8 @@ pub struct ManagedCore {
     phase_error: View<13>,
     counters: [Counter; 8],
     occupancy: Occupancy,
+    was_holding: DFF<Bit>,
+    was_locked: DFF<Bit>,
     read_counts: DFF<Bits<32>>,
     read_data: DFF<Bits<32>>,
 }
@@ -103,7 +108,8 @@ impl ManagedCore {
                 .map(|register| Counter::new(&register));
             clock, bus, read, commit, pulse, carrier, entropy, send, recv, phy_tx, phy_rx, tx_en,
             beacon, slot_start, period_start, enabled, aligned, holding, busy, misconfigured,
-            state, packet_received, counts, core, occupancy, read_counts, read_data
+            state, packet_received, counts, core, occupancy, read_counts, read_data,
+            events, happening, was_holding, was_locked
         })
     }
 }
@@ -112,7 +118,7 @@ impl Logic for ManagedCore {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, core, heading, bank, enable, restart, host_entropy, status, occupancy);
-        clock!(self, clock, phase_error, read_counts, read_data);
+        clock!(self, clock, phase_error, read_counts, read_data, was_holding, was_locked);
         self.heading.bus.next = self.bus.val();
         self.bank.bus.next = self.bus.val();
         self.enable.bus.next = self.bus.val();
@@ -181,6 +187,17 @@ impl Logic for ManagedCore {
             self.counts.next = self.counts.val() | self.counters[i].read.val();
         }
 
+        self.was_holding.d.next = self.core.holding.val();
+        self.was_locked.d.next = self.core.locked.val();
+        self.happening.next.received = self.packet_received.val();
+        self.happening.next.sent = self.core.sent.val();
+        self.happening.next.refused = self.core.refused.val();
+        self.happening.next.aborted = self.core.aborted.val();
+        self.happening.next.slot_changed = self.core.holding.val() ^ self.was_holding.q.val();
+        self.happening.next.lock_changed = self.core.locked.val() ^ self.was_locked.q.val();
+        self.happening.next.frame_ended = self.occupancy.frame_ended.val();
+        self.events.next = self.happening.val().into();
+
         self.read_counts.d.next = self.counts.val();
         self.read_data.d.next = self.heading.read.val()
             | self.bank.read.val()
@@ -217,8 +234,7 @@ mod tests {
         }
 
         fn status(&mut self, name: &str) -> u32 {
-            let field = map::STATUS.fields.iter().find(|field| field.name == name).unwrap();
-            field.of(self.fetch(map::STATUS.address))
+            map::STATUS.field(name).of(self.fetch(map::STATUS.address))
         }
     }
 

@@ -53,6 +53,12 @@ impl Register {
         Self { address, name, access, bits, unit, meaning, words: 1, fields: &[] }
     }
 
+    /// # Panics
+    /// If it has no such field.
+    pub fn field(&self, name: &str) -> &'static Field {
+        self.fields.iter().find(|field| field.name == name).expect("a field of the map")
+    }
+
     pub const fn times(self, words: u8) -> Self {
         Self { words, ..self }
     }
@@ -116,6 +122,16 @@ fields!(Status, STATUS_FIELDS {
     holdover: Bit, "A pulse is missing, and the timer runs on at the rate that it learned.";
 });
 
+fields!(Events, EVENT_FIELDS {
+    received: Bit, "A packet went up to the upper layer.";
+    sent: Bit, "A packet was sent.";
+    refused: Bit, "A packet was refused for its length.";
+    aborted: Bit, "A packet was cut off.";
+    slot_changed: Bit, "The node took a slot, or gave one up.";
+    lock_changed: Bit, "The timer locked, or missed a pulse.";
+    frame_ended: Bit, "A frame ended, so `occupancy` is new.";
+});
+
 pub const IDENTITY_VALUE: u32 = u32::from_be_bytes(*b"SSTD");
 /// It changes only if a register's meaning does.
 pub const VERSION_VALUE: u32 = 1;
@@ -158,6 +174,42 @@ pub const STATUS: Register = Register {
 /// All registers of a [`ManagedCore`](super::ManagedCore), by address.
 pub fn managed_core() -> Vec<Register> {
     let mut all = [heading::ALL, mac::ALL, &[STATUS], Settings::ALL].concat();
+    all.sort_by_key(|register| register.address);
+    all
+}
+
+pub const INTERRUPT_STATUS: Register = Register {
+    fields: EVENT_FIELDS,
+    ..Register::new(
+        0x40,
+        "interrupt_status",
+        Access::ReadOnly,
+        Events::BITS,
+        "",
+        "Events since they were last cleared.",
+    )
+};
+pub const INTERRUPT_ENABLE: Register = Register::new(
+    0x41,
+    "interrupt_enable",
+    Access::ReadWrite,
+    Events::BITS,
+    "",
+    "The bits of `interrupt_status` that raise `irq`.",
+);
+pub const INTERRUPT_CLEAR: Register = Register::new(
+    0x42,
+    "interrupt_clear",
+    Access::Trigger,
+    Events::BITS,
+    "",
+    "Clears the bits of `interrupt_status` that are written as 1.",
+);
+pub const INTERRUPTS: &[Register] = &[INTERRUPT_STATUS, INTERRUPT_ENABLE, INTERRUPT_CLEAR];
+
+/// All registers of the core with AXI ports, by address.
+pub fn axi_core() -> Vec<Register> {
+    let mut all = [&managed_core(), INTERRUPTS].concat();
     all.sort_by_key(|register| register.address);
     all
 }

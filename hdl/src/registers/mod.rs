@@ -9,6 +9,6 @@ mod occupancy;
 
 pub use bank::SettingsBank;
 pub use cells::{Bus, Counter, SETTLE_CLOCKS, Staged, Stored, Trigger, View};
-pub use describe::markdown_table;
+pub use describe::{c_header, markdown_table};
 pub use managed_core::{Heading, ManagedCore};
 pub use map::{Access, Field, PowerUp, Register};

@@ -1,0 +1,219 @@
+use super::BoardError;
+use super::frontpanel::Device;
+use super::session::{Link, Session};
+use crate::design::Kind;
+use crate::protocol::{MOST_PAYLOAD_BYTES, Request, Verdict};
+use sstdma_hdl::registers::map::{IDENTITY_VALUE, VERSION_VALUE, heading};
+use sstdma_hdl::registers::{Access, Register};
+
+/// A board that runs `node` or `testbed`.
+///
+/// ```no_run
+/// let mut board = sstdma_bsp::Board::open_serial("/dev/ttyUSB0", 115_200)?;
+/// board.write("enable", 1)?;
+/// board.send(0, b"hello")?;
+/// while let Some(packet) = board.peek()? {
+///     println!("{:?}", packet.payload);
+///     board.discard()?;
+/// }
+/// # Ok::<(), sstdma_bsp::BoardError>(())
+/// ```
+pub struct Board {
+    session: Session,
+    pub(super) kind: Kind,
+}
+
+/// A packet that a board has received.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packet {
+    /// From 1 to 254 bytes.
+    pub payload: Vec<u8>,
+    /// Its checksum was right.
+    pub intact: bool,
+}
+
+impl Board {
+    /// Opens the port, and checks that one of our designs answers.
+    pub fn open_serial(port: &str, baud: u32) -> Result<Self, BoardError> {
+        let opened = serialport::new(port, baud)
+            .open()
+            .and_then(|port| port.clear(serialport::ClearBuffer::All).map(|()| port));
+        let opened = opened
+            .map_err(|error| BoardError::Unavailable(format!("cannot open {port}: {error}")))?;
+        Self::over(Box::new(opened))
+    }
+
+    /// The same over USB, through the vendor's library. An empty serial number takes the first board.
+    pub fn open_frontpanel(serial_number: &str) -> Result<Self, BoardError> {
+        let device = Device::open(serial_number)?;
+        if !device.has_endpoints() {
+            return Err(BoardError::WrongDesign(
+                "the board has no design that was built with --host frontpanel".into(),
+            ));
+        }
+        Self::over(Box::new(device))
+    }
+
+    pub(crate) fn over(link: Box<dyn Link>) -> Result<Self, BoardError> {
+        let mut board = Self { session: Session::new(link), kind: Kind::Node };
+        let [identity, version, design] =
+            board.fetch_all([heading::IDENTITY, heading::VERSION, heading::DESIGN])?;
+        let kind = [Kind::Node, Kind::Testbed].into_iter().find(|&kind| kind as u32 == design);
+        board.kind = match kind.filter(|_| identity == IDENTITY_VALUE) {
+            Some(kind) if version == VERSION_VALUE => kind,
+            Some(_) => {
+                let cause = format!(
+                    "the board's registers are version {version}, and this sstdma knows version {VERSION_VALUE}"
+                );
+                return Err(BoardError::WrongDesign(cause));
+            }
+            None => {
+                return Err(BoardError::WrongDesign(
+                    "the board runs neither `node` nor `testbed`".into(),
+                ));
+            }
+        };
+        Ok(board)
+    }
+
+    /// Queues a packet of 1 to 254 bytes, at a priority from 0 to 3. It is never queued twice.
+    ///
+    /// The MAC later refuses and counts one that is longer than the register `max_bytes`.
+    pub fn send(&mut self, priority: u8, payload: &[u8]) -> Result<(), BoardError> {
+        self.require_node()?;
+        if priority > 3 || !(1..=MOST_PAYLOAD_BYTES).contains(&payload.len()) {
+            return Err(BoardError::BadRequest(format!(
+                "a packet has 1 to {MOST_PAYLOAD_BYTES} bytes, and a priority from 0 to 3"
+            )));
+        }
+        let reply = self
+            .session
+            .ask(Request::Send { priority, payload })
+            .map_err(|error| BoardError::Unconfirmed(error.into()))?;
+        (reply.verdict == Verdict::Done).then_some(()).ok_or(BoardError::QueueFull)
+    }
+
+    /// The oldest packet received. It stays on the board until [`discard`](Self::discard).
+    pub fn peek(&mut self) -> Result<Option<Packet>, BoardError> {
+        self.require_node()?;
+        let data = self.session.ask(Request::Peek)?.data;
+        Ok(data
+            .split_first_chunk()
+            .map(|([tag, _], payload)| Packet { payload: payload.into(), intact: *tag == 1 }))
+    }
+
+    /// Drops the oldest packet received, if there is one.
+    pub fn discard(&mut self) -> Result<(), BoardError> {
+        self.require_node()?;
+        self.session.ask(Request::Drop).map(drop)
+    }
+
+    /// Reads a register by its name in the manual, such as `status` or `links[3]`.
+    pub fn read(&mut self, name: &str) -> Result<u32, BoardError> {
+        self.fetch(self.find(name)?)
+    }
+
+    /// Writes one. A staged register takes effect when `apply` is written.
+    pub fn write(&mut self, name: &str, value: u32) -> Result<(), BoardError> {
+        let register = self.find(name)?;
+        let fault = match register.access {
+            Access::ReadOnly => "can only be read".into(),
+            Access::ReadWrite | Access::Staged if u64::from(value) >> register.bits != 0 => {
+                format!("has only {} bits", register.bits)
+            }
+            _ => return self.session.ask(Request::Write(register.address, value)).map(drop),
+        };
+        Err(BoardError::BadRequest(format!("{name} {fault}")))
+    }
+
+    /// Writes staged registers, by name, and has them take effect together at the end of the frame.
+    pub fn configure(&mut self, values: &[(impl AsRef<str>, u32)]) -> Result<(), BoardError> {
+        values.iter().try_for_each(|(name, value)| self.write(name.as_ref(), *value))?;
+        self.write(heading::APPLY.name, 1)
+    }
+
+    /// How often a request has had to be repeated.
+    pub fn retries(&self) -> u64 {
+        self.session.retries
+    }
+
+    #[doc(hidden)]
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    #[doc(hidden)]
+    pub fn require_node(&self) -> Result<(), BoardError> {
+        let cause = || {
+            BoardError::WrongDesign(
+                "the board runs `testbed`, which has no packets: load `node`".into(),
+            )
+        };
+        (self.kind == Kind::Node).then_some(()).ok_or_else(cause)
+    }
+
+    fn find(&self, name: &str) -> Result<Register, BoardError> {
+        let (array, index) =
+            name.strip_suffix(']').and_then(|rest| rest.split_once('[')).unwrap_or((name, "0"));
+        let register = self.kind.registers().into_iter().find(|register| register.name == array);
+        let element = register
+            .zip(index.parse::<u8>().ok())
+            .filter(|(register, index)| *index < register.words);
+        let unknown = || {
+            BoardError::BadRequest(format!(
+                "`{}` has no register `{}`",
+                self.kind.name(),
+                name.escape_debug()
+            ))
+        };
+        element.map(|(register, index)| register.element(index.into())).ok_or_else(unknown)
+    }
+
+    pub(super) fn fetch(&mut self, register: Register) -> Result<u32, BoardError> {
+        let data = self.session.ask(Request::Read(register.address))?.data;
+        Ok(data.into_iter().fold(0, |word, byte| word << 8 | u32::from(byte)))
+    }
+
+    pub(super) fn fetch_all<const N: usize>(
+        &mut self,
+        registers: [Register; N],
+    ) -> Result<[u32; N], BoardError> {
+        let mut values = [0; N];
+        for (value, register) in values.iter_mut().zip(registers) {
+            *value = self.fetch(register)?;
+        }
+        Ok(values)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::frame;
+
+    /// Answers each read with the word at that address.
+    struct Rom([u32; 3], Vec<u8>);
+
+    impl Link for Rom {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+            self.1 =
+                frame(&[&[bytes[1], 0][..], &self.0[usize::from(bytes[3])].to_be_bytes()].concat());
+            Ok(())
+        }
+
+        fn read(&mut self) -> std::io::Result<Vec<u8>> {
+            Ok(std::mem::take(&mut self.1))
+        }
+    }
+
+    #[test]
+    fn another_design_or_version_is_named() {
+        let error = |words| {
+            Board::over(Box::new(Rom(words, Vec::new()))).err().map(|error| error.to_string())
+        };
+        assert_eq!(error([IDENTITY_VALUE, 1, 1]), None);
+        assert!(error([IDENTITY_VALUE, 2, 1]).unwrap().contains("version 2"));
+        assert!(error([7, 1, 1]).unwrap().contains("neither"));
+    }
+}

@@ -1,0 +1,171 @@
+use super::{Board, BoardError};
+use crate::design::Kind;
+use crate::registers::{node, testbed};
+use serde::Serialize;
+use sstdma_hdl::registers::map::{STATUS, mac};
+
+/// What a board is doing. Its registers are read one after another, not in one instant.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "design", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It runs one MAC.
+    Node(NodeStatus),
+    /// It runs many, on a medium inside the chip.
+    Testbed(TestbedStatus),
+}
+
+/// The state of the slot timer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Lock {
+    /// It has no pulse to follow yet, so the transmitter is off.
+    Acquiring,
+    /// It followed the last pulse.
+    Locked,
+    /// A pulse is missing, and it runs on at the rate that it learned.
+    Holdover,
+}
+
+/// The state of design `node`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct NodeStatus {
+    /// It may transmit.
+    pub enabled: bool,
+    /// A setting is out of range, so the transmitter is off.
+    pub misconfigured: bool,
+    /// New settings are waiting for the end of the frame.
+    pub applying: bool,
+    /// The timer's state.
+    pub lock: Lock,
+    /// How late the last pulse was.
+    pub phase_error_clocks: i32,
+    /// The slot that it holds.
+    pub slot: Option<u16>,
+    /// Its last pick came back empty.
+    pub busy: bool,
+    /// For each slot, whether it was in use in the last frame.
+    pub occupancy: Vec<bool>,
+    /// Packets waiting to be sent.
+    pub outgoing: u32,
+    /// Packets waiting for the host.
+    pub incoming: u32,
+    /// Counts since power-up.
+    pub counters: Counters,
+}
+
+/// Each is the register of the same name, and wraps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the register table describes them")]
+pub struct Counters {
+    pub frames: u32,
+    pub won: u32,
+    pub lost: u32,
+    pub sent: u32,
+    pub refused: u32,
+    pub aborted: u32,
+    pub received: u32,
+    pub damaged: u32,
+    pub overflows: u32,
+}
+
+/// The state of design `testbed`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct TestbedStatus {
+    /// The frame in progress, counted from the last restart or change.
+    pub frame: u32,
+    /// The first of those to end legal.
+    pub converged_frame: Option<u32>,
+    /// The slot of each node.
+    pub assignment: Vec<Option<u16>>,
+}
+
+impl Board {
+    /// Reads the state and the counters.
+    pub fn status(&mut self) -> Result<Status, BoardError> {
+        match self.kind {
+            Kind::Node => self.node_status().map(Status::Node),
+            Kind::Testbed => self.testbed_status().map(Status::Testbed),
+        }
+    }
+
+    fn node_status(&mut self) -> Result<NodeStatus, BoardError> {
+        use mac::{ABORTED, DAMAGED, FRAMES, LOST, RECEIVED, REFUSED, SENT, WON};
+        let [status, enable, phase_error, outgoing, incoming] = self.fetch_all([
+            STATUS,
+            mac::ENABLE,
+            mac::PHASE_ERROR,
+            node::OUTGOING,
+            node::INCOMING,
+        ])?;
+        let [frames, won, lost, sent, refused, aborted, received, damaged, overflows] = self
+            .fetch_all([
+                FRAMES,
+                WON,
+                LOST,
+                SENT,
+                REFUSED,
+                ABORTED,
+                RECEIVED,
+                DAMAGED,
+                node::OVERFLOWS,
+            ])?;
+        let (slots, mut occupancy) = ((self.read("last_slot")? as usize & 0xfff) + 1, Vec::new());
+        for index in 0..slots.div_ceil(32) {
+            let word = self.fetch(mac::OCCUPANCY.element(index))?;
+            occupancy.extend((0..32).map(|bit| word >> bit & 1 == 1));
+        }
+        occupancy.truncate(slots);
+        let is_set = |name: &str| STATUS.field(name).of(status) == 1;
+        let unused_bits = 32 - mac::PHASE_ERROR.bits;
+        Ok(NodeStatus {
+            enabled: enable == 1,
+            misconfigured: is_set("misconfigured"),
+            applying: is_set("applying"),
+            lock: if is_set("locked") {
+                Lock::Locked
+            } else if is_set("holdover") {
+                Lock::Holdover
+            } else {
+                Lock::Acquiring
+            },
+            phase_error_clocks: (phase_error << unused_bits).cast_signed() >> unused_bits,
+            slot: is_set("holding").then(|| STATUS.field("held_slot").of(status) as u16),
+            busy: is_set("busy"),
+            occupancy,
+            outgoing,
+            incoming,
+            counters: Counters {
+                frames,
+                won,
+                lost,
+                sent,
+                refused,
+                aborted,
+                received,
+                damaged,
+                overflows,
+            },
+        })
+    }
+
+    fn testbed_status(&mut self) -> Result<TestbedStatus, BoardError> {
+        let [nodes, frame, converged] =
+            self.fetch_all([testbed::NODES, testbed::FRAME, testbed::CONVERGED_FRAME])?;
+        let held = |node: u32| {
+            self.fetch(testbed::SLOTS.element(node as usize))
+                .map(|word| (word >> 12 == 1).then_some(word as u16 & 0xfff))
+        };
+        let assignment =
+            (0..nodes.min(testbed::SLOTS.words.into())).map(held).collect::<Result<_, _>>()?;
+        Ok(TestbedStatus {
+            frame,
+            converged_frame: (converged != u32::MAX).then_some(converged),
+            assignment,
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! One simulated board, as its host sees it.
+
+use crate::design::{CLOCK_HZ, Kind};
+use crate::gateware::HostLink;
+use crate::registers::node;
+use rust_hdl::prelude::*;
+use sstdma_hdl::Clocked;
+use sstdma_hdl::registers::map::{self, heading, mac};
+use sstdma_hdl::registers::{Access, PowerUp, Register};
+use sstdma_model::{Node, Protocol, Settings, Span, Timing};
+use std::collections::VecDeque;
+use std::time::Duration;
+
+pub(super) const QUEUE_PACKETS: usize = 7;
+/// The link has nothing more to say once it has been quiet for this long.
+const QUIET_CLOCKS: u32 = 24;
+
+/// A tag, the length and the payload, as in the design's queues.
+pub(super) type Cell = Vec<u8>;
+
+pub(super) struct SimulatedBoard {
+    link: HostLink,
+    map: Vec<Register>,
+    /// As the host reads them.
+    words: [u32; 256],
+    /// As they were at the last `apply`.
+    applied: [u32; 256],
+    filling: [u8; 256],
+    pub outgoing: VecDeque<Cell>,
+    pub incoming: VecDeque<Cell>,
+    /// `None` while the settings are out of range.
+    pub settings: Option<Settings>,
+    /// `None` while it is not running.
+    pub mac: Option<Node>,
+    pub frame_ends: Duration,
+}
+
+impl SimulatedBoard {
+    pub fn new(power_up: &PowerUp) -> Self {
+        let (map, mut words, mut power_up) =
+            (Kind::Node.registers(), [0; 256], Kind::Node.headed(power_up.clone()));
+        power_up.0.extend([
+            (heading::IDENTITY.name, map::IDENTITY_VALUE),
+            (heading::VERSION.name, map::VERSION_VALUE),
+        ]);
+        map.iter()
+            .for_each(|register| words[usize::from(register.address)] = power_up.of(register));
+        let (outgoing, incoming, frame_ends) = Default::default();
+        let mut board = Self {
+            link: HostLink::new(),
+            map,
+            words,
+            applied: words,
+            filling: [0; 256],
+            outgoing,
+            incoming,
+            settings: None,
+            mac: None,
+            frame_ends,
+        };
+        board.link.host.out_ready.next = true;
+        board.apply();
+        board
+    }
+
+    pub fn word(&mut self, register: Register) -> &mut u32 {
+        &mut self.words[usize::from(register.address)]
+    }
+
+    pub fn count(&mut self, register: Register) {
+        *self.word(register) = self.word(register).wrapping_add(1);
+    }
+
+    pub fn setting(&self, name: &str) -> u32 {
+        self.map
+            .iter()
+            .find(|register| register.name == name)
+            .map_or(0, |register| self.applied[usize::from(register.address)])
+    }
+
+    pub fn frame_time(&self) -> Duration {
+        let clocks = self
+            .settings
+            .as_ref()
+            .map_or(0, |settings| settings.slot_clocks() * u64::from(settings.protocol().slots));
+        Duration::from_secs_f64(clocks as f64 / f64::from(CLOCK_HZ))
+    }
+
+    fn apply(&mut self) {
+        self.applied = self.words;
+        let span = |first: &str, last: &str| Span::new(self.setting(first), self.setting(last));
+        let (mut protocol, mut timing) = (
+            Protocol::new(self.setting("last_slot") + 1, self.setting("last_period") + 1),
+            Timing::default(),
+        );
+        protocol.backoff = span("backoff_start", "backoff_end");
+        protocol.priority_periods = std::array::from_fn(|level| {
+            span(&format!("priority{level}_first"), &format!("priority{level}_last"))
+        });
+        [timing.period_clocks, timing.data_clocks, timing.guard_clocks] =
+            ["period_clocks", "data_clocks", "guard_clocks"].map(|name| self.setting(name));
+        let settings = Settings::new(protocol, timing).ok();
+        if settings != self.settings {
+            (self.settings, self.mac, self.frame_ends) = (settings, None, Duration::ZERO);
+        }
+    }
+
+    /// Gives the link these bytes, and takes all that it answers.
+    pub fn exchange(&mut self, bytes: &[u8]) -> Vec<u8> {
+        let mut answer = Vec::new();
+        for byte in bytes {
+            self.link.host.in_data.next = byte.to_bits();
+            answer.extend([true, false].into_iter().filter_map(|valid| self.tick(valid)));
+        }
+        while let Some(byte) = (0..QUIET_CLOCKS).find_map(|_| self.tick(false)) {
+            answer.push(byte);
+        }
+        answer
+    }
+
+    fn tick(&mut self, byte_arrives: bool) -> Option<u8> {
+        self.link.host.in_valid.next = byte_arrives;
+        let (address, offset) =
+            (self.link.bus.val().address.to_u8(), self.link.incoming.offset.val().index());
+        self.link.read.next = self.read(address).to_bits();
+        self.link.outgoing.full.next = self.outgoing.len() == QUEUE_PACKETS;
+        self.link.incoming.empty.next = self.incoming.is_empty();
+        self.link.incoming.data.next =
+            self.incoming.front().and_then(|cell| cell.get(offset)).unwrap_or(&0).to_bits();
+        self.link.settle();
+
+        let (bus, queue) = (self.link.bus.val(), &self.link.outgoing);
+        if queue.write.val() {
+            self.filling[queue.offset.val().index()] = queue.data.val().to_u8();
+        }
+        if queue.commit.val() && self.outgoing.len() < QUEUE_PACKETS {
+            self.outgoing.push_back(self.filling[..2 + usize::from(self.filling[1])].into());
+        }
+        self.incoming.pop_front_if(|_| self.link.incoming.pop.val());
+        if bus.write {
+            self.write(address, bus.data.to_u32());
+        }
+        let said = self.link.host.out_valid.val().then(|| self.link.host.out_data.val().to_u8());
+        self.link.edge();
+        said
+    }
+
+    fn read(&self, address: u8) -> u32 {
+        match address {
+            _ if address == node::OUTGOING.address => self.outgoing.len() as u32,
+            _ if address == node::INCOMING.address => self.incoming.len() as u32,
+            _ if address == map::STATUS.address => {
+                let (slot, busy) =
+                    self.mac.as_ref().map_or((None, false), |mac| (mac.slot(), mac.is_busy()));
+                let flags = [
+                    ("holding", slot.is_some()),
+                    ("busy", busy),
+                    ("pulse_seen", true),
+                    ("locked", true),
+                    ("misconfigured", self.settings.is_none()),
+                ];
+                let fields = flags
+                    .map(|(name, set)| (name, u32::from(set)))
+                    .into_iter()
+                    .chain([("held_slot", slot.unwrap_or(0).into())]);
+                fields.map(|(name, value)| value << map::STATUS.field(name).lowest_bit).sum()
+            }
+            _ => self.words[usize::from(address)],
+        }
+    }
+
+    fn write(&mut self, address: u8, value: u32) {
+        match self.map.iter().find(|register| register.address == address).copied() {
+            Some(register) if matches!(register.access, Access::ReadWrite | Access::Staged) => {
+                *self.word(register) = value & u32::MAX >> (32 - register.bits);
+            }
+            _ if address == heading::APPLY.address => self.apply(),
+            _ => {}
+        }
+        if address == mac::RESTART.address || *self.word(mac::ENABLE) == 0 {
+            self.mac = None;
+        }
+    }
+}

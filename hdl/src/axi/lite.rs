@@ -1,0 +1,143 @@
+use crate::registers::{Bus, SETTLE_CLOCKS};
+use rust_hdl::prelude::*;
+
+#[derive(LogicInterface, Default)]
+pub struct AxiLite {
+    pub awaddr: Signal<In, Bits<10>>,
+    pub awprot: Signal<In, Bits<3>>,
+    pub awvalid: Signal<In, Bit>,
+    pub awready: Signal<Out, Bit>,
+    pub wdata: Signal<In, Bits<32>>,
+    pub wstrb: Signal<In, Bits<4>>,
+    pub wvalid: Signal<In, Bit>,
+    pub wready: Signal<Out, Bit>,
+    pub bresp: Signal<Out, Bits<2>>,
+    pub bvalid: Signal<Out, Bit>,
+    pub bready: Signal<In, Bit>,
+    pub araddr: Signal<In, Bits<10>>,
+    pub arprot: Signal<In, Bits<3>>,
+    pub arvalid: Signal<In, Bit>,
+    pub arready: Signal<Out, Bit>,
+    pub rdata: Signal<Out, Bits<32>>,
+    pub rresp: Signal<Out, Bits<2>>,
+    pub rvalid: Signal<Out, Bit>,
+    pub rready: Signal<In, Bit>,
+}
+
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+enum Step {
+    Idle,
+    Settling,
+    Accepting,
+    Answering,
+}
+
+/// Carries out one access at a time, taking reads and writes in turn.
+///
+/// A request stands until it is accepted, so it is accepted last, once the register has answered.
+/// The bytes that a write leaves out keep their value.
+#[derive(LogicBlock)]
+pub(super) struct LiteSlave {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub axi: AxiLite,
+    pub bus: Signal<Out, Bus>,
+    pub read: Signal<In, Bits<32>>,
+    settle_clocks: Constant<Bits<3>>,
+    /// Too large for a literal in rust-hdl.
+    top_byte: Constant<Bits<32>>,
+    accepting: Signal<Local, Bit>,
+    answering: Signal<Local, Bit>,
+    replaced: Signal<Local, Bits<32>>,
+    step: DFF<Step>,
+    waited: DFF<Bits<3>>,
+    writing: DFF<Bit>,
+    address: DFF<Bits<8>>,
+    word: DFF<Bits<32>>,
+    resetting: DFF<Bit>,
+}
+
+impl LiteSlave {
+    pub fn new() -> Self {
+        crate::with_defaults!(Self {
+            settle_clocks: Constant::new(SETTLE_CLOCKS.to_bits()),
+            top_byte: Constant::new(0xff00_0000_u32.to_bits());
+            clock, reset, axi, bus, read, accepting, answering, replaced, step, waited, writing,
+            address, word, resetting
+        })
+    }
+}
+
+impl Logic for LiteSlave {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, writing, address, word);
+        clock!(self, clock, waited, resetting);
+        self.replaced.next = 0.into();
+        if self.writing.q.val() & self.axi.wstrb.val().get_bit(0) {
+            self.replaced.next = 0xff.into();
+        }
+        if self.writing.q.val() & self.axi.wstrb.val().get_bit(1) {
+            self.replaced.next = self.replaced.val() | 0xff00;
+        }
+        if self.writing.q.val() & self.axi.wstrb.val().get_bit(2) {
+            self.replaced.next = self.replaced.val() | 0xff_0000;
+        }
+        if self.writing.q.val() & self.axi.wstrb.val().get_bit(3) {
+            self.replaced.next = self.replaced.val() | self.top_byte.val();
+        }
+
+        self.waited.d.next = 0.into();
+        match self.step.q.val() {
+            Step::Idle => {
+                if self.axi.awvalid.val()
+                    & self.axi.wvalid.val()
+                    & !(self.axi.arvalid.val() & self.writing.q.val())
+                {
+                    self.address.d.next = self.axi.awaddr.val().get_bits::<8>(2);
+                    self.writing.d.next = true;
+                    self.step.d.next = Step::Settling;
+                } else if self.axi.arvalid.val() {
+                    self.address.d.next = self.axi.araddr.val().get_bits::<8>(2);
+                    self.writing.d.next = false;
+                    self.step.d.next = Step::Settling;
+                }
+            }
+            Step::Settling => {
+                self.waited.d.next = self.waited.q.val() + 1;
+                self.word.d.next = (self.axi.wdata.val() & self.replaced.val())
+                    | (self.read.val() & !self.replaced.val());
+                if self.waited.q.val() >= self.settle_clocks.val() {
+                    self.step.d.next = Step::Accepting;
+                }
+            }
+            Step::Accepting => self.step.d.next = Step::Answering,
+            _ => {
+                if (self.writing.q.val() & self.axi.bready.val())
+                    | (!self.writing.q.val() & self.axi.rready.val())
+                {
+                    self.step.d.next = Step::Idle;
+                }
+            }
+        }
+        if self.reset.val() {
+            self.step.d.next = Step::Idle;
+        }
+        self.resetting.d.next = self.reset.val();
+
+        self.accepting.next = self.step.q.val() == Step::Accepting;
+        self.answering.next = self.step.q.val() == Step::Answering;
+        self.axi.awready.next = self.accepting.val() & self.writing.q.val();
+        self.axi.wready.next = self.accepting.val() & self.writing.q.val();
+        self.axi.arready.next = self.accepting.val() & !self.writing.q.val();
+        self.axi.bvalid.next = self.answering.val() & self.writing.q.val();
+        self.axi.rvalid.next = self.answering.val() & !self.writing.q.val();
+        self.axi.bresp.next = 0.into();
+        self.axi.rresp.next = 0.into();
+        self.axi.rdata.next = self.word.q.val();
+        self.bus.next.address = self.address.q.val();
+        self.bus.next.data = self.word.q.val();
+        self.bus.next.write = self.accepting.val() & self.writing.q.val();
+        self.bus.next.reset = self.resetting.q.val();
+    }
+}

@@ -1,0 +1,85 @@
+use super::Connection;
+use crate::board_config;
+use crate::exit::{Answer, Stop};
+use crate::network::NetworkFlags;
+use serde_json::{Value, json};
+use sstdma_bsp::Board;
+use sstdma_bsp::design::Kind;
+use sstdma_bsp::registers::{node, testbed};
+use sstdma_cosim::Scenario;
+use sstdma_hdl::registers::map::mac;
+use std::hash::{BuildHasher, RandomState};
+
+/// Give a running board the settings of a scenario or a radio profile
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sstdma board configure --port /dev/ttyUSB0 --radio 802.11p --slots 16 --enable"
+)]
+pub struct Arguments {
+    /// Let the node transmit [default: as the scenario says, or else as it is]
+    #[arg(long)]
+    enable: bool,
+    /// Make this board the source of the pulse [default: likewise]
+    #[arg(long)]
+    pulse_source: bool,
+    #[command(flatten)]
+    connection: Connection,
+    #[command(flatten)]
+    network: NetworkFlags,
+}
+
+type Values = Vec<(String, u32)>;
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let scenario = arguments.network.scenario()?;
+    let mut board = arguments.connection.open()?;
+    let (staged, at_once) = match board.kind() {
+        Kind::Node => of_node(arguments, &scenario)?,
+        Kind::Testbed => (of_testbed(&mut board, &scenario)?, Vec::new()),
+    };
+    board.configure(&staged)?;
+    // After the settings, so that the node never transmits by the old ones.
+    at_once.iter().try_for_each(|(name, value)| board.write(name, *value))?;
+
+    let disabled = board.kind() == Kind::Node && board.read(mac::ENABLE.name)? == 0;
+    let text = format!(
+        "Configured {} slots, from the next frame on.{}\n",
+        board.read("last_slot")? + 1,
+        if disabled { " The node is disabled: add --enable." } else { "" }
+    );
+    Ok(Answer::held(
+        text,
+        json!({ "registers": staged.into_iter().chain(at_once).collect::<Value>() }),
+    ))
+}
+
+fn of_node(arguments: &Arguments, scenario: &Scenario) -> Result<(Values, Values), Stop> {
+    let keys = scenario.board();
+    let switches = [
+        (node::PULSE_SOURCE.name, arguments.pulse_source.then_some(true).or(keys.pulse_source)),
+        (mac::ENABLE.name, arguments.enable.then_some(true).or(keys.enabled)),
+    ];
+    let values =
+        board_config::node_config(scenario)?.registers().map_err(Stop::bad_input)?.0.into_iter();
+    let staged = values.filter(|(name, _)| switches.iter().all(|(switch, _)| switch != name));
+    let entropy = (mac::ENTROPY.name.to_owned(), RandomState::new().hash_one(()) as u32);
+    let given = switches.into_iter().filter_map(|(name, on)| Some((name.to_owned(), on?.into())));
+    Ok((
+        staged.map(|(name, value)| (name.to_owned(), value)).collect(),
+        [entropy].into_iter().chain(given).collect(),
+    ))
+}
+
+fn of_testbed(board: &mut Board, scenario: &Scenario) -> Result<Values, Stop> {
+    let nodes = board.read(testbed::NODES.name)?.min(testbed::LINKS.words.into()) as usize;
+    let plan = board_config::testbed_plan(scenario, Some(nodes))?;
+    let links = |node| {
+        (
+            format!("{}[{node}]", testbed::LINKS.name),
+            plan.graph().neighbours(node).iter().map(|other| 1 << other).sum(),
+        )
+    };
+    let settings =
+        plan.settings.port_values().into_iter().map(|(name, value)| (name.to_owned(), value));
+    Ok(settings.chain((0..nodes).map(links)).collect())
+}

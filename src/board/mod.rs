@@ -1,0 +1,76 @@
+mod configure;
+mod flash;
+mod pcap;
+mod receive;
+mod register;
+mod send;
+#[cfg(unix)]
+mod simulate;
+mod status;
+
+use crate::board_config::DEFAULT_BAUD;
+use crate::exit::{Answer, Stop};
+use sstdma_bsp::Board;
+use std::time::Duration;
+
+/// How often a board is asked again while it has nothing, or no room.
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
+
+/// Load, watch and configure a board, and pass packets through it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma board status --port /dev/ttyUSB0 --watch")]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Flash(flash::Arguments),
+    Status(status::Arguments),
+    Configure(configure::Arguments),
+    Send(send::Arguments),
+    Receive(receive::Arguments),
+    Register(register::Arguments),
+    #[cfg(unix)]
+    Simulate(simulate::Arguments),
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Which board")]
+struct Connection {
+    /// Its serial port
+    #[arg(long, value_name = "DEVICE", required_unless_present = "frontpanel")]
+    port: Option<String>,
+    #[arg(long, default_value_t = DEFAULT_BAUD, value_parser = clap::value_parser!(u32).range(1200..))]
+    baud: u32,
+    /// Its own USB port instead. With several boards, give a serial number
+    #[arg(long, value_name = "SERIAL", num_args = 0..=1, require_equals = true, default_missing_value = "", conflicts_with = "port")]
+    frontpanel: Option<String>,
+}
+
+impl Connection {
+    fn open(&self) -> Result<Board, Stop> {
+        Ok(match &self.port {
+            Some(port) => Board::open_serial(port, self.baud)?,
+            None => Board::open_frontpanel(self.frontpanel.as_deref().unwrap_or(""))?,
+        })
+    }
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(crate::capture::seconds(text)?).map_err(|error| error.to_string())
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    match &arguments.command {
+        Command::Flash(arguments) => flash::run(arguments),
+        Command::Status(arguments) => status::run(arguments, json),
+        Command::Configure(arguments) => configure::run(arguments),
+        Command::Send(arguments) => send::run(arguments),
+        Command::Receive(arguments) => receive::run(arguments, json),
+        Command::Register(arguments) => register::run(arguments),
+        #[cfg(unix)]
+        Command::Simulate(arguments) => simulate::run(arguments, json),
+    }
+}

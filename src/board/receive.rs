@@ -1,0 +1,150 @@
+use super::{Connection, POLL_INTERVAL, duration, pcap};
+use crate::console::{self, counted};
+use crate::exit::{self, Answer, Status, Stop};
+use serde_json::json;
+use sstdma_bsp::Board;
+use sstdma_toolchain::OutputError;
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// Print the packets that the board receives, or keep them for Wireshark
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  sstdma board receive --port /dev/ttyUSB1 --count 2 --pcap air.pcap"
+)]
+pub struct Arguments {
+    /// Stop after this many [default: until interrupted]
+    #[arg(long, value_name = "N")]
+    count: Option<u64>,
+    /// Stop when none has come for this long. Short of --count, that is a failure
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    timeout: Option<Duration>,
+    /// Print them in hexadecimal
+    #[arg(long)]
+    hex: bool,
+    /// Also write them to a new file. With -, write that to standard output instead
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+/// Where packets go as they come.
+struct Outlet<'a> {
+    arguments: &'a Arguments,
+    file: Option<File>,
+    /// For --json.
+    kept: Option<Vec<String>>,
+    received: u64,
+    damaged: u64,
+}
+
+impl Outlet<'_> {
+    fn pipes_pcap(&self) -> bool {
+        self.arguments.pcap.as_ref().is_some_and(|path| path == "-")
+    }
+
+    /// In one write, so that an interruption leaves only whole records.
+    fn write_pcap(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+        match (&mut self.file, &self.arguments.pcap) {
+            (Some(file), Some(path)) => Ok(file.write_all(bytes).map_err(OutputError::at(path))?),
+            (None, Some(_)) => exit::stream(bytes),
+            _ => Ok(()),
+        }
+    }
+
+    fn take(&mut self, payload: &[u8]) -> Result<(), Stop> {
+        self.write_pcap(&pcap::record(payload))?;
+        self.received += 1;
+        let (hex, is_piped) =
+            (payload.iter().map(|byte| format!("{byte:02x}")).collect(), self.pipes_pcap());
+        match &mut self.kept {
+            Some(kept) => kept.push(hex),
+            None if is_piped => {}
+            None => exit::stream(if self.arguments.hex { hex } else { printable(payload) } + "\n")?,
+        }
+        Ok(())
+    }
+
+    /// A packet leaves the board only once it is safe here.
+    fn drain(&mut self, board: &mut Board) -> Result<(), Stop> {
+        let mut last_came = Instant::now();
+        while self.arguments.count != Some(self.received) {
+            match board.peek()? {
+                Some(packet) if packet.intact => self.take(&packet.payload)?,
+                Some(_) => self.damaged += 1,
+                None if self
+                    .arguments
+                    .timeout
+                    .is_some_and(|timeout| last_came.elapsed() >= timeout) =>
+                {
+                    break;
+                }
+                None => {
+                    std::thread::sleep(POLL_INTERVAL);
+                    continue;
+                }
+            }
+            board.discard()?;
+            last_came = Instant::now();
+        }
+        Ok(())
+    }
+}
+
+/// Anyone can send anything, so nothing may act on the terminal.
+fn printable(payload: &[u8]) -> String {
+    let shown = |letter: char| {
+        if letter.is_control() || letter == '\\' {
+            letter.escape_default().to_string()
+        } else {
+            letter.into()
+        }
+    };
+    payload
+        .utf8_chunks()
+        .map(|chunk| {
+            chunk.valid().chars().map(shown).collect::<String>()
+                + &chunk.invalid().escape_ascii().to_string()
+        })
+        .collect()
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    let mut outlet =
+        Outlet { arguments, file: None, kept: json.then(Vec::new), received: 0, damaged: 0 };
+    if json && (outlet.pipes_pcap() || (arguments.count.is_none() && arguments.timeout.is_none())) {
+        return Err(Stop::bad_input(
+            "--json prints at the end, so it needs --count or --timeout, and no --pcap -",
+        ));
+    }
+    let mut board = arguments.connection.open()?;
+    board.require_node()?;
+    if let Some(path) = arguments.pcap.as_ref().filter(|_| !outlet.pipes_pcap()) {
+        outlet.file = Some(File::create_new(path).map_err(OutputError::at(path))?);
+    }
+    outlet.write_pcap(&pcap::header())?;
+
+    let overflows_before = board.read("overflows")?;
+    let overflows = outlet
+        .drain(&mut board)
+        .and_then(|()| Ok(board.read("overflows")?.wrapping_sub(overflows_before)));
+    let Outlet { received, damaged, kept, .. } = outlet;
+    let status = match &overflows {
+        Ok(lost) => {
+            console::say(&format!(
+                "{} received, {damaged} damaged, {lost} lost to a full queue",
+                counted(received, "packet")
+            ));
+            Status::of_check(arguments.count.is_none_or(|count| received == count))
+        }
+        Err(stop) => {
+            console::say(&format!("error: after {}: {}", counted(received, "packet"), stop.cause));
+            stop.status
+        }
+    };
+    let json = json!({ "ok": status == Status::Held, "packets": kept, "damaged": damaged, "overflows": overflows.ok(), "retries": board.retries() });
+    Ok(Answer { text: String::new(), json, status })
+}

@@ -1,0 +1,123 @@
+use super::{Connection, POLL_INTERVAL, duration};
+use crate::console::{self, counted};
+use crate::exit::{Answer, Status, Stop};
+use serde_json::json;
+use sstdma_bsp::{Board, BoardError};
+use sstdma_cosim::internal::read_text;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+const MOST_MEGABYTES: u64 = 64;
+
+/// Queue packets for the board to send in its slot
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma board send --port /dev/ttyUSB0 hello world")]
+pub struct Arguments {
+    /// Each is one packet
+    #[arg(value_name = "TEXT", required_unless_present = "file")]
+    packets: Vec<String>,
+    /// Each line that is not blank is one packet
+    #[arg(long, value_name = "FILE", conflicts_with = "packets")]
+    file: Option<PathBuf>,
+    /// The packets are written in hexadecimal
+    #[arg(long)]
+    hex: bool,
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..4))]
+    priority: u8,
+    /// How long a packet may wait for room in the queue
+    #[arg(long, value_name = "TIME", default_value = "3s", value_parser = duration)]
+    timeout: Duration,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+impl Arguments {
+    /// Each with where it came from.
+    fn payloads(&self) -> Result<Vec<(String, Vec<u8>)>, Stop> {
+        let text = self
+            .file
+            .as_deref()
+            .map(|path| read_text(path, MOST_MEGABYTES))
+            .transpose()?
+            .unwrap_or_default();
+        let file = self.file.clone().unwrap_or_default();
+        let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+        let lines = lines.map(|(number, line)| (format!("{}:{number}", file.display()), line));
+        let given = (1..)
+            .zip(&self.packets)
+            .map(|(number, text)| (format!("packet {number}"), text.as_str()));
+        let payload = |(place, text): (String, &str)| match self.bytes_of(text) {
+            Ok(bytes) => Ok((place, bytes)),
+            Err(cause) => Err(Stop::bad_input(format!("{place}: {cause}"))),
+        };
+        given.chain(lines).map(payload).collect()
+    }
+
+    fn bytes_of(&self, text: &str) -> Result<Vec<u8>, &'static str> {
+        if !self.hex {
+            return (!text.contains('\u{fffd}'))
+                .then(|| text.into())
+                .ok_or("not UTF-8: save the file as UTF-8, or use --hex");
+        }
+        let digits = text
+            .chars()
+            .filter(|letter| !letter.is_whitespace() && *letter != ':')
+            .map(|letter| letter.to_digit(16));
+        let digits = digits.collect::<Option<Vec<_>>>().filter(|digits| digits.len() % 2 == 0);
+        Ok(digits
+            .ok_or("expected pairs of hexadecimal digits")?
+            .chunks(2)
+            .map(|pair| (pair[0] << 4 | pair[1]) as u8)
+            .collect())
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
+    let payloads = arguments.payloads()?;
+    let mut board = arguments.connection.open()?;
+    board.require_node()?;
+    let most = board.read("max_bytes")? as usize;
+    if let Some((place, payload)) =
+        payloads.iter().find(|(_, payload)| !(1..=most).contains(&payload.len()))
+    {
+        return Err(Stop::bad_input(format!(
+            "{place}: it has {} bytes, and the board takes 1 to {most}. Nothing was sent",
+            payload.len()
+        )));
+    }
+    if board.read("enable")? == 0 {
+        console::warn(&["the node is disabled, so packets wait in its queue".into()]);
+    }
+
+    let (mut accepted, mut fault) = (0, None);
+    while let Some((_, payload)) = payloads.get(accepted).filter(|_| fault.is_none()) {
+        fault = offer(&mut board, payload, arguments).err();
+        accepted += usize::from(fault.is_none());
+    }
+    let unconfirmed = usize::from(matches!(fault, Some(BoardError::Unconfirmed(_))));
+    let refused = payloads.len() - accepted - unconfirmed;
+    let stop = fault.map(Stop::from);
+    if let Some(stop) = &stop {
+        console::say(&format!("error: {}: {}", payloads[accepted].0, stop.cause));
+    }
+    Ok(Answer {
+        text: format!(
+            "{} accepted, {refused} refused, {unconfirmed} unconfirmed\n",
+            counted(accepted as u64, "packet")
+        ),
+        json: json!({ "ok": stop.is_none(), "accepted": accepted, "refused": refused, "unconfirmed": unconfirmed, "retries": board.retries() }),
+        status: stop.map_or(Status::Held, |stop| stop.status),
+    })
+}
+
+fn offer(board: &mut Board, payload: &[u8], arguments: &Arguments) -> Result<(), BoardError> {
+    let began = Instant::now();
+    loop {
+        match board.send(arguments.priority, payload) {
+            Err(BoardError::QueueFull) if began.elapsed() < arguments.timeout => {
+                std::thread::sleep(POLL_INTERVAL)
+            }
+            verdict => return verdict,
+        }
+    }
+}

@@ -1,0 +1,72 @@
+use super::duration;
+use crate::board_config;
+use crate::exit::{self, Answer, Status, Stop};
+use crate::network::NetworkFlags;
+use serde_json::json;
+use sstdma_bsp::simulator::Simulator;
+use sstdma_toolchain::OutputError;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// Serve simulated boards on pseudo-terminals, all within range of each other
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma board simulate --boards 2 --links sim")]
+pub struct Arguments {
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=64))]
+    boards: u8,
+    /// Also give them the steady names DIR/0, DIR/1, ...
+    #[arg(long, value_name = "DIR")]
+    links: Option<PathBuf>,
+    /// The chance that a byte on a serial line is lost or changed
+    #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
+    noise: f64,
+    /// Stop after this long [default: until interrupted]
+    #[arg(long = "for", value_name = "TIME", value_parser = duration)]
+    duration: Option<Duration>,
+    #[command(flatten)]
+    network: NetworkFlags,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    if !(0.0..=1.0).contains(&arguments.noise) {
+        return Err(Stop::bad_input("--noise must be from 0 to 1"));
+    }
+    let power_up = board_config::node_config(&arguments.network.scenario()?)?
+        .registers()
+        .map_err(Stop::bad_input)?;
+    let failed = |error| Stop {
+        cause: format!("the pseudo-terminals failed: {error}"),
+        status: Status::ToolFailed,
+    };
+    let seed = arguments.network.seed.unwrap_or(1);
+    let mut simulator = Simulator::new(arguments.boards.into(), &power_up, arguments.noise, seed)
+        .map_err(failed)?;
+
+    let ports = simulator.ports();
+    let links = arguments.links.as_deref().map(|folder| link(folder, &ports)).transpose()?;
+    let names: Vec<_> =
+        links.as_ref().unwrap_or(&ports).iter().map(|path| path.display().to_string()).collect();
+    let lines = names.iter().map(|name| format!("A simulated board is on --port {name}\n"));
+    exit::stream(if json { format!("{}\n", json!({ "ports": names })) } else { lines.collect() })?;
+    simulator.serve(arguments.duration).map_err(failed)?;
+    links
+        .iter()
+        .flatten()
+        .try_for_each(|link| fs::remove_file(link).map_err(OutputError::at(link)))?;
+    Ok(Answer::streamed(true))
+}
+
+/// Only a link to a device, as an interrupted run leaves, is replaced.
+fn link(folder: &Path, ports: &[PathBuf]) -> Result<Vec<PathBuf>, OutputError> {
+    fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+    let link = |(index, port): (usize, &PathBuf)| {
+        let link = folder.join(index.to_string());
+        if fs::read_link(&link).is_ok_and(|old| old.parent() == port.parent()) {
+            fs::remove_file(&link).map_err(OutputError::at(&link))?;
+        }
+        std::os::unix::fs::symlink(port, &link).map_err(OutputError::at(&link))?;
+        Ok(link)
+    };
+    ports.iter().enumerate().map(link).collect()
+}

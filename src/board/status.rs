@@ -1,0 +1,107 @@
+use super::{Connection, duration};
+use crate::exit::{self, Answer, Stop};
+use serde_json::json;
+use sstdma_bsp::{Counters, Lock, NodeStatus, Status, TestbedStatus};
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(500);
+const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
+const SLOTS_PER_ROW: usize = 64;
+
+/// Show the lock, the slot, the frame's occupancy and the counters
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma board status --port /dev/ttyUSB0 --watch")]
+pub struct Arguments {
+    /// Show it twice a second. With --json, that is one object a line
+    #[arg(long)]
+    watch: bool,
+    /// Stop watching after this long [default: until interrupted]
+    #[arg(long = "for", value_name = "TIME", value_parser = duration, requires = "watch")]
+    duration: Option<Duration>,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    let (mut board, began) = (arguments.connection.open()?, Instant::now());
+    loop {
+        let status = board.status()?;
+        let text = match &status {
+            Status::Node(node) => of_node(node),
+            Status::Testbed(testbed) => of_testbed(testbed),
+            other => format!("{other:#?}\n"),
+        };
+        if !arguments.watch {
+            return Ok(Answer::held(text, json!(status)));
+        }
+        exit::stream(match (json, std::io::stdout().is_terminal()) {
+            (true, _) => format!("{}\n", json!(status)),
+            (false, true) => format!("{CLEAR_SCREEN}{text}"),
+            (false, false) => text + "\n",
+        })?;
+        if arguments.duration.is_some_and(|duration| began.elapsed() >= duration) {
+            return Ok(Answer::streamed(true));
+        }
+        std::thread::sleep(WATCH_INTERVAL);
+    }
+}
+
+fn of_node(node: &NodeStatus) -> String {
+    let Counters {
+        frames, won, lost, sent, refused, aborted, received, damaged, overflows, ..
+    } = node.counters;
+    let timer = match node.lock {
+        Lock::Locked => {
+            format!("locked; the last pulse was {} clocks late", node.phase_error_clocks)
+        }
+        Lock::Holdover => "in holdover: a pulse is missing".into(),
+        _ => "acquiring: it has no pulse to follow".into(),
+    };
+    let slot = match node.slot {
+        _ if node.misconfigured => "none: a setting is out of range".into(),
+        _ if !node.enabled => "none: the node is disabled".into(),
+        Some(slot) => format!("{slot} of {}", node.occupancy.len()),
+        None if node.busy => "none: the frame is full, or it is backing off".into(),
+        None => "none yet".into(),
+    };
+    let mark = |(slot, &used): (usize, &bool)| {
+        if node.slot == Some(slot as u16) {
+            '█'
+        } else if used {
+            '▒'
+        } else {
+            '·'
+        }
+    };
+    let marks: Vec<char> = node.occupancy.iter().enumerate().map(mark).collect();
+    let occupancy = marks
+        .chunks(SLOTS_PER_ROW)
+        .map(String::from_iter)
+        .collect::<Vec<_>>()
+        .join("\n           ");
+    format!(
+        "Timer      {timer}\nSlot       {slot}\nOccupancy  {occupancy}  (█ ours, ▒ in use)\n\
+         Frames     {frames}; {won} beacons sent, {lost} slots given up\n\
+         Outgoing   {} queued; {sent} sent, {refused} refused, {aborted} aborted\n\
+         Incoming   {} queued; {received} received, {damaged} damaged, {overflows} lost to a full queue\n",
+        node.outgoing, node.incoming
+    )
+}
+
+fn of_testbed(testbed: &TestbedStatus) -> String {
+    let converged = testbed
+        .converged_frame
+        .map_or("not yet legal".into(), |frame| format!("converged in frame {frame}"));
+    let row = |(node, slot): (usize, &Option<u16>)| {
+        format!(
+            "  node {node:<3} {}\n",
+            slot.map_or("no slot".into(), |slot| format!("slot {slot}"))
+        )
+    };
+    format!(
+        "Testbed, in frame {}: {converged}\n{}",
+        testbed.frame,
+        testbed.assignment.iter().enumerate().map(row).collect::<String>()
+    )
+}

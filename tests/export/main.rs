@@ -1,0 +1,94 @@
+//! The exported core, in the hands of programs that we did not write.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+use common::{Desk, quote};
+
+fn exported() -> Desk {
+    let desk = Desk::new();
+    desk.run("verilog --out rtl --prefix left --slots 5").exits(0);
+    desk.run("verilog --out rtl --prefix right --slots 9").exits(0);
+    desk
+}
+
+fn from_python(program: &str) -> String {
+    quote(&sstdma_toolchain::cache_dir().join("python/bin").join(program))
+}
+
+#[test]
+fn cocotb_configures_two_cores_and_passes_packets() {
+    let desk = exported();
+    desk.write("pair.v", include_str!("pair.v"))
+        .write("pair_test.py", include_str!("pair_test.py"));
+    desk.shell(&format!("COCOTB_LOG_LEVEL=INFO {} pair_test.py", from_python("python")))
+        .exits(0)
+        .says("PASS=1 FAIL=0");
+}
+
+#[test]
+fn fusesoc_runs_the_bench_which_catches_a_fault() {
+    let desk = exported();
+    let run = format!(
+        "XDG_CACHE_HOME=$PWD {} --cores-root rtl run --target sim left",
+        from_python("fusesoc")
+    );
+    desk.shell(&run).exits(0).says("PASSED");
+    desk.write(
+        "rtl/left_core.v",
+        desk.read("rtl/left_core.v").replace("key > best_key__q", "key < best_key__q"),
+    );
+    desk.shell(&run).exits(1).says("held_slot differs from the model");
+}
+
+#[test]
+fn gcc_compiles_both_headers() {
+    let desk = exported();
+    let checks = "_Static_assert(LEFT_STATUS_OFFSET == 32 && LEFT_LAST_SLOT_RESET == 4 && RIGHT_LAST_SLOT_RESET == 8, \"\");";
+    desk.write(
+        "main.c",
+        format!(
+            "#include \"rtl/left_registers.h\"\n#include \"rtl/right_registers.h\"\n{checks}\n"
+        ),
+    );
+    desk.shell("gcc -std=c11 -Wall -Wextra -Wpedantic -Werror -c main.c").exits(0);
+}
+
+#[test]
+fn two_exports_compile_together_with_no_warning_and_no_latch() {
+    let desk = exported();
+    let sources = "rtl/left_core.v rtl/left_axi.v rtl/right_core.v rtl/right_axi.v";
+    desk.write("user.v", "`include \"rtl/left_settings.vh\"\nmodule user; left_core core(`LEFT_SETTINGS); endmodule\n");
+    desk.shell(&format!("iverilog -g2005 -o all {sources} user.v")).exits(0);
+    for top in ["left_core", "right_axi"] {
+        assert_eq!(
+            desk.shell(&format!("verilator --lint-only --top-module {top} {sources}"))
+                .exits(0)
+                .stderr,
+            ""
+        );
+        let script = format!(
+            "hierarchy -check -top {top}; proc; flatten; opt_clean; check -assert; select -assert-none t:*latch*"
+        );
+        desk.shell(&format!("yosys -q -p '{script}' {sources}")).exits(0);
+    }
+}
+
+#[test]
+fn the_constraints_name_flip_flops_that_are_there() {
+    let desk = exported();
+    desk.write("mock.tcl", "foreach name {set_property set_max_delay get_cells get_pins} { proc $name {args} { puts $args } }\nsource rtl/left.xdc");
+    desk.shell("tclsh mock.tcl").exits(0).says("*synchronizer/metastable/*").says("10.000");
+    desk.shell("yosys -q -p 'hierarchy -top left_axi; proc; flatten; select -assert-count 2 w:*synchronizer.metastable.q' rtl/left_axi.v").exits(0);
+}
+
+#[test]
+fn a_radio_gives_the_settings_that_epsilon_does() {
+    let desk = Desk::new();
+    assert_eq!(
+        desk.json("verilog --radio 802.11p --out rtl")["settings"],
+        desk.json("epsilon --radio 802.11p")["settings"]
+    );
+    desk.refuses("verilog --out rtl --prefix 'a;b'", "letters, digits and _");
+    desk.refuses("verilog --out rtl/sstdma.core", "cannot write");
+}
