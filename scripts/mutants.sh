@@ -3,4 +3,4 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-SSTDMA_MUTANTS=${1:-500} cargo test --locked --workspace --lib no_mutant_survives -- --nocapture
+SSTDMA_MUTANTS=${1:-500} cargo test --locked --workspace --all-features --lib no_mutant_survives -- --nocapture

@@ -3,12 +3,17 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-test-tools.sh
+# The downloads leave the processor free to compile.
+scripts/install-test-tools.sh &
+installing=$!
+cargo test --locked --workspace --all-features --no-run
+wait "$installing"
 
 cargo fmt --all --check
-cargo check --locked --workspace
-cargo clippy --locked --workspace --all-targets --test reference -- -D warnings
-shellcheck scripts/*.sh .ci/run
+rustfmt --edition 2024 --check fuzz/targets/*.rs
+cargo check --locked --workspace --all-features
+cargo clippy --locked --workspace --all-features --all-targets --test reference -- -D warnings
+shellcheck scripts/*.sh examples/*.sh .ci/run
 
-cargo run --locked -- doctor --require-all
-cargo test --locked --workspace
+"${CARGO_TARGET_DIR:-target}/debug/sstdma" doctor --require-all
+cargo test --locked --workspace --all-features

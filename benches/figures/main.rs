@@ -2,6 +2,8 @@
 
 mod assembler;
 mod capture;
+mod convergence;
+mod engines;
 mod memory;
 mod timer;
 
@@ -13,6 +15,9 @@ fn main() {
     let benchmarks: [(&str, fn()); _] = [
         ("assembler", assembler::run),
         ("capture", capture::run),
+        ("corrupt", convergence::corrupt_starts),
+        ("engines", engines::run),
+        ("engines_experiment", convergence::experiment),
         ("memory", memory::run),
         ("timer", timer::run),
     ];
@@ -36,10 +41,15 @@ struct Run {
     megabytes: f64,
 }
 
-/// Runs the command under GNU time, which knows its peak memory.
 fn measured(line: &str) -> Run {
+    measured_with("", line)
+}
+
+/// Runs the command under GNU time, which knows its peak memory.
+fn measured_with(vectors: &str, line: &str) -> Run {
     let mut command = Command::new("time");
     command.args(["--format=%M", env!("CARGO_BIN_EXE_sstdma")]).args(line.split(' ')).arg("--json");
+    command.env("SSTDMA_VECTORS", vectors);
     let (output, seconds) = timed(|| command.output().expect("apt-get install time"));
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{line}: {errors}");

@@ -11,7 +11,7 @@ use crate::scenario::{Plan, Scenario};
 
 /// Node 0 loses a slot, is busy, wins, and has packets sent, refused, aborted and received.
 const SCENARIO: &str =
-    "seed = 1\nframes = 14\nnetwork.topology = 'clique:3'\nmac = { slots = 2, periods = 2 }
+    "seed = 2\nframes = 14\nnetwork.topology = 'clique:3'\nmac = { slots = 2, periods = 2 }
     traffic = { bytes = [5, 10], phy_stalls = 0.3 }\nevent = [{ frame = 6, leave = [1] }]
     node = [{ name = 0, priority = 1 }]";
 

@@ -14,7 +14,7 @@ pub fn verilog<B: Block>(mut block: B, name: &str) -> String {
 /// Makes a line fit for other people's synthesis and lint.
 fn tidy(line: &str) -> String {
     // rust-hdl gives every plain number 32 or 64 bits.
-    let line = line.replace("32'h", "'h").replace("64'h", "'h");
+    let line = line.replace("32'h", "'h").replace("64'h", "'h").replace("((1'b1) <<", "(1 <<");
     let (code, indent) = (line.trim(), &line[..line.len() - line.trim_start().len()]);
     if code.starts_with("output reg") && code.ends_with(" q;") {
         // A state machine that is encoded anew gets states that it cannot recover from.
@@ -30,10 +30,8 @@ fn tidy(line: &str) -> String {
 
 /// rust-hdl changes a width on purpose by `(value) & 21'h1fffff`.
 fn has_cast(code: &str) -> bool {
-    code.split(") & ")
-        .skip(1)
-        .filter_map(|rest| rest.split_once("'h"))
-        .any(|(width, _)| width.parse::<u32>().is_ok())
+    let mut masks = code.split(") & ").skip(1).filter_map(|rest| rest.split_once("'h"));
+    masks.any(|(width, digits)| width.parse::<u32>().is_ok() || digits.starts_with("ffffffff)"))
 }
 
 /// rust-hdl passes clocks down inside the combinational block, which then runs on every edge.

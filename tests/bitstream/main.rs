@@ -31,6 +31,11 @@ fn the_node_builds_the_same_twice_and_its_netlist_works() {
         ["one", "two"].map(|out| desk.json(&format!("bitstream fast.toml --out {out}")));
     assert!(first["fmax_mhz"].as_f64().unwrap() >= 100.0 && first["block_rams"] == 3);
     assert!(desk.path(first["bitstream"].as_str().unwrap()).metadata().unwrap().len() > 2_000_000);
+    let mut with_cable = Desk::new();
+    with_cable.script("SSTDMA_OPENFPGALOADER", "true");
+    with_cable
+        .run(&format!("board flash {} --jtag ft232", common::quote(&desk.path("one/node.bit"))))
+        .exits(0);
     assert!(desk.read("one/node.frames") == desk.read("two/node.frames"));
 
     // The RAM model has no parameters for initial contents, and none are set.

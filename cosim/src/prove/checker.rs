@@ -11,7 +11,8 @@ const TO_CIRCUIT: &str = "read_verilog core.v; hierarchy -top sstdma_core; proc;
     setundef -undriven -expose; write_rtlil proof.il; \
     opt_expr -keepdc; opt_clean; aigmap; techmap; setundef -zero; aigmap; opt_clean; \
     write_aiger -zinit -map proof.map proof.aig";
-const TO_TRACE: &str = "read_rtlil proof.il; rename -hide w:*core.*; sim -r trace.aiw -map proof.map -clock clock -vcd trace.vcd";
+const TO_TRACE: &str =
+    "read_rtlil proof.il; sim -r trace.aiw -map proof.map -clock clock -vcd trace.vcd";
 /// Past this, a search has no answer. The slowest takes a twentieth of it.
 const MOST_SECONDS: u32 = 900;
 /// More than any harness has.
