@@ -49,7 +49,7 @@ impl Scenario {
             ] {
                 for name in &listed.0 {
                     let node = directory.find(name).map_err(|e| self.error(&key(verb), e))?;
-                    if std::mem::replace(&mut last_frame[node], Some(frame)) == Some(frame) {
+                    if last_frame[node].replace(frame) == Some(frame) {
                         let cause =
                             format!("node {} has two events in frame {frame}", quoted(name));
                         return Err(self.error(&key(verb), cause));
