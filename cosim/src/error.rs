@@ -40,6 +40,7 @@ impl InputError {
         self
     }
 
+    /// `None` if the fault is in a setter or a flag.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }

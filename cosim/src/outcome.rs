@@ -12,6 +12,7 @@ pub struct Outcome {
     pub engine: Engine,
     /// In the topology's order.
     pub nodes: Vec<NodeOutcome>,
+    /// Pairs that sense each other. Where nodes move, those of the most crowded frame.
     pub edges: usize,
     /// Frames run, the silent frame 0 included.
     pub frames: u64,
@@ -33,6 +34,7 @@ pub struct Outcome {
     pub node_cycles: u64,
     /// Spent simulating and checking, without building or loading.
     pub seconds: f64,
+    /// Settings that are doubtful, and inputs that could be read another way.
     pub warnings: Vec<String>,
 }
 
@@ -62,6 +64,7 @@ pub struct NodeOutcome {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Recovery {
+    /// 0 for the start.
     pub changed_frame: u64,
     /// `None` if the next change, or the end of the run, came first.
     pub legal_frame: Option<u64>,
@@ -87,11 +90,15 @@ pub struct Mobility {
     pub unique_slot_share: f64,
     /// How often a node won a slot of its own after it had come, or had met a rival for its slot.
     pub recoveries: u64,
+    /// `None` if there was no recovery.
     pub mean_recovery_seconds: Option<f64>,
     /// A wait that was still going on when the node left, or the run ended, counts too.
     pub worst_recovery_seconds: f64,
+    /// The hardware.
     pub tdma: Access,
+    /// A model, on the same movements and load.
     pub slotted_aloha: Access,
+    /// Likewise, with 802.11p's rules for broadcasts.
     pub csma: Access,
 }
 
@@ -113,8 +120,11 @@ pub struct Access {
 pub struct Packets {
     pub offered: u64,
     pub sent: u64,
+    /// Too long for the data window.
     pub refused: u64,
+    /// Cut off by the end of the data window.
     pub aborted: u64,
+    /// Handed up intact.
     pub delivered: u64,
     /// Overlapped by another transmission, the receiver's own included.
     pub collided: u64,
@@ -139,9 +149,11 @@ pub struct TimingFindings {
 #[non_exhaustive]
 pub struct Mismatch {
     pub node: String,
+    /// Counted by the node's own edges.
     pub clock: u64,
     pub frame: u64,
     pub slot: u16,
+    /// The port's name in Verilog.
     pub signal: &'static str,
     pub hardware: u32,
     pub model: u32,
@@ -160,9 +172,11 @@ impl fmt::Display for Mismatch {
 #[non_exhaustive]
 pub struct Failure {
     pub kind: FailureKind,
+    /// One line, for a person.
     pub message: String,
 }
 
+/// Which check failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]

@@ -26,7 +26,9 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 pub struct Progress {
     pub frame: u64,
     pub slot: u16,
+    /// Clocks compared so far, summed over the nodes.
     pub node_cycles: u64,
+    /// The last frame ended in a legal configuration.
     pub legal: bool,
 }
 
@@ -89,6 +91,7 @@ impl Cosim {
         &self.plan
     }
 
+    /// A failed check is an [`Outcome`] that has not [`passed`](Outcome::passed), not an error.
     pub fn run(&self) -> Result<Outcome, Error> {
         self.run_with_progress(|_| ())
     }

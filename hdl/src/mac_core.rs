@@ -65,9 +65,13 @@ pub struct Core {
     /// Strobe: the data window closed on an unfinished packet, and the rest is discarded.
     pub aborted: Signal<Out, Bit>,
 
+    /// The slot in progress.
     pub slot: Signal<Out, Bits<12>>,
+    /// The first clock of a slot.
     pub slot_start: Signal<Out, Bit>,
+    /// The first clock of a signaling period.
     pub period_start: Signal<Out, Bit>,
+    /// High in the guard between two slots.
     pub guard: Signal<Out, Bit>,
     /// The guard that ends the frame. Settings may change here.
     pub last_guard: Signal<Out, Bit>,

@@ -10,7 +10,9 @@ pub struct SendPort {
     pub ready: Signal<Out, Bit>,
     pub data: Signal<In, Bits<8>>,
     pub last: Signal<In, Bit>,
+    /// In bytes.
     pub length: Signal<In, Bits<12>>,
+    /// Selects the range of periods to signal in.
     pub priority: Signal<In, Bits<2>>,
 }
 

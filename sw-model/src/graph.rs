@@ -45,6 +45,7 @@ impl Graph {
         (0..self.len() as u32).flat_map(from).filter(|(a, b)| a < b)
     }
 
+    /// The number of nodes.
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -17,6 +17,7 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
+    /// All nodes at power-up. It fails if the protocol does not pass its check.
     pub fn new(
         graph: &'a Graph,
         protocol: Protocol,
@@ -89,10 +90,12 @@ impl<'a> Network<'a> {
         &self.competed
     }
 
+    /// No neighbours share a slot, and a node holds none only if none is free.
     pub fn is_legal(&self) -> bool {
         violations(self.graph, self.protocol.slots, &self.assignment()).next().is_none()
     }
 
+    /// The slot that each node holds.
     pub fn assignment(&self) -> Vec<Option<u16>> {
         self.nodes.iter().map(Node::slot).collect()
     }

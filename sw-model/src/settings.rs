@@ -24,6 +24,7 @@ impl Span {
 #[error("{setting} {problem}")]
 #[non_exhaustive]
 pub struct SettingsError {
+    /// Its key in a scenario.
     pub setting: &'static str,
     pub problem: String,
 }
@@ -81,6 +82,7 @@ impl Protocol {
         }
     }
 
+    /// Says which parameter, if any, is out of range.
     pub fn check(&self) -> Result<(), SettingsError> {
         within("slots", self.slots, 2, Self::MOST_SLOTS)?;
         within("periods", self.periods, 1, 16)?;
@@ -95,6 +97,7 @@ impl Protocol {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timing {
+    /// A signaling period, the paper's ε.
     pub period_clocks: u32,
     pub data_clocks: u32,
     pub guard_clocks: u32,
@@ -114,6 +117,7 @@ pub struct Discipline {
     pub least_clocks: u32,
     /// How much longer an interval may be.
     pub spread_clocks: u32,
+    /// A whole number of frames.
     pub slots_per_pulse: u32,
     /// How far two intervals in a row may differ.
     pub tolerance_clocks: u32,
@@ -166,6 +170,7 @@ impl Timing {
         self.discipline.as_ref().map_or(Ok(()), Discipline::check)
     }
 
+    /// The periods, the data window and the guard together.
     pub fn slot_clocks(&self, periods: u32) -> u64 {
         u64::from(periods) * u64::from(self.period_clocks)
             + u64::from(self.data_clocks)
@@ -181,6 +186,7 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Checks both.
     pub fn new(protocol: Protocol, timing: Timing) -> Result<Self, SettingsError> {
         protocol.check()?;
         timing.check()?;

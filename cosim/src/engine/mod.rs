@@ -36,6 +36,7 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// Every engine, whether or not its programs are installed.
     pub const ALL: &[Self] = &[Self::RustHdl, Self::Icarus, Self::Verilator, Self::Netlist];
 
     /// As on the command line.

@@ -33,6 +33,18 @@ impl Circuit {
         Ok(Self { yosys, abc, folder })
     }
 
+    /// A flip-flop with no initial value starts free.
+    #[cfg(test)]
+    pub fn from_blif(blif: &str) -> Result<Self, Error> {
+        let (yosys, abc, folder) = (Tool::YOSYS.find()?, Tool::ABC.find()?, scratch_dir()?);
+        write_whole(&folder.path().join("proof.blif"), blif)?;
+        abc.run(
+            folder.path(),
+            &["-c", "read proof.blif; undc; strash; zero; write_aiger proof.aig"],
+        )?;
+        Ok(Self { yosys, abc, folder })
+    }
+
     /// ABC exits with 0 whatever happens, so an answer must be one of two that it prints.
     fn ask(&self, commands: &str, yes: &str, no: &[&str]) -> Result<bool, Error> {
         let said = self

@@ -6,7 +6,7 @@ use sstdma_hdl::formal::{COMMON, Property, SMALLEST, VALID_SETTINGS};
 
 /// What the model checker is asked to reach.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     /// A failure of the claim or of its lemma.
     Doubt,
     /// A failure of the claim, at the smallest settings.
@@ -15,7 +15,7 @@ pub(super) enum Goal {
 }
 
 /// Module `proof`. `netlist` only supplies the names and widths.
-pub(super) fn harness(property: &Property, goal: Goal, netlist: &Netlist) -> String {
+pub(crate) fn harness(property: &Property, goal: Goal, netlist: &Netlist) -> String {
     let (condition, otherwise) = match goal {
         Goal::Doubt => ("fails || lemma_fails", &[][..]),
         Goal::Counterexample => ("fails", SMALLEST),

@@ -7,8 +7,8 @@ mod tests;
 
 use crate::error::Error;
 use crate::netlist::Netlist;
-use checker::Circuit;
-use harness::{Goal, harness};
+pub(crate) use checker::Circuit;
+pub(crate) use harness::{Goal, harness};
 use sstdma_hdl::formal::{Method, Property};
 
 /// Time for four of the shortest frames.
@@ -30,8 +30,8 @@ pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
         Method::Induction(_) => SEARCH_CLOCKS,
         Method::Window(clocks) => clocks,
     };
-    let (holds, doubt) = holds(property, core)?;
-    if holds {
+    let doubt = circuit(property, Goal::Doubt, core)?;
+    if holds(property.method, &doubt)? {
         let covered = circuit(property, Goal::Cover, core)?.reaches_goal(clocks)?;
         return Ok(if covered { Finding::Proved } else { Finding::Empty });
     }
@@ -46,15 +46,13 @@ pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
     })
 }
 
-pub(crate) fn holds(property: &Property, core: &str) -> Result<(bool, Circuit), Error> {
-    let doubt = circuit(property, Goal::Doubt, core)?;
-    let holds = match property.method {
+pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {
+    Ok(match method {
         Method::Induction(clocks) => {
             doubt.is_inductive(clocks)? && !doubt.reaches_goal(clocks + 1)?
         }
         Method::Window(clocks) => !doubt.reaches_goal(clocks)?,
-    };
-    Ok((holds, doubt))
+    })
 }
 
 fn circuit(property: &Property, goal: Goal, core: &str) -> Result<Circuit, Error> {

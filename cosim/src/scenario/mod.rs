@@ -103,6 +103,7 @@ impl Scenario {
         self.overriding("mac.periods")
     }
 
+    /// Fixes every random choice. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.keys.seed = Some(seed);
         self

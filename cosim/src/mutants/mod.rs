@@ -1,16 +1,18 @@
 //! Tests the tests: single faults in the gates, each of which cosimulation or a proof must catch.
 //! `scripts/mutants.sh` runs many; the ordinary tests run a few.
 
+mod blif;
+
 use crate::engine::{Engine, start_gates};
 use crate::netlist::{Gate, HIGH, LOW, Netlist};
-use crate::prove::holds;
+use blif::{Harness, are_equivalent};
+
 use crate::random::Stream;
 use crate::{Cosim, Scenario};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use sstdma_hdl::formal::PROPERTIES;
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 const SCENARIOS: [&str; 4] = [
     "network.topology = 'geometric:200'\nmac = { slots = 7, backoff = [1, 14] }\nframes = 8
@@ -71,61 +73,6 @@ impl Mutant {
     }
 }
 
-/// With the same module, port and register names as the emitted Verilog has once it is flat.
-fn verilog(netlist: &Netlist) -> String {
-    let (mut ports, mut body) = (vec!["input wire clock".to_owned()], String::new());
-    let mut names = vec!["1'b0".to_owned(), "1'b1".to_owned()];
-    for (name, width) in &netlist.inputs {
-        ports.push(format!("input wire [{}:0] {name}", width - 1));
-        names.extend((0..*width).map(|bit| format!("{name}[{bit}]")));
-    }
-    for register in &netlist.registers {
-        writeln!(body, "reg [{}:0] \\{}__q ;", register.signals.len() - 1, register.name).unwrap();
-        names.extend(
-            (0..register.signals.len()).map(|bit| format!("\\{}__q [{bit}]", register.name)),
-        );
-    }
-    for Gate { table, inputs } in &netlist.gates {
-        let [a, b, c] = inputs.map(|input| &names[input as usize]);
-        let pair = |row: u8| {
-            ["1'b0", &format!("!{a}"), a, "1'b1"][usize::from(table >> row & 3)].to_owned()
-        };
-        writeln!(
-            body,
-            "wire g{} = {c} ? ({b} ? {} : {}) : ({b} ? {} : {});",
-            names.len(),
-            pair(6),
-            pair(4),
-            pair(2),
-            pair(0)
-        )
-        .unwrap();
-        names.push(format!("g{}", names.len()));
-    }
-    let joined = |signals: &[u32]| {
-        signals
-            .iter()
-            .rev()
-            .map(|&signal| names[signal as usize].as_str())
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    for register in &netlist.registers {
-        writeln!(
-            body,
-            "always @(posedge clock) \\{}__q <= {{{}}};",
-            register.name,
-            joined(&register.signals)
-        )
-        .unwrap();
-    }
-    for output in &netlist.outputs {
-        ports.push(format!("output wire [{}:0] {}", output.signals.len() - 1, output.name));
-        writeln!(body, "assign {} = {{{}}};", output.name, joined(&output.signals)).unwrap();
-    }
-    format!("module sstdma_core({});\n{body}endmodule\n", ports.join(", "))
-}
-
 fn fails_cosimulation(netlist: &Netlist) -> bool {
     let folder = tempfile::tempdir().unwrap();
     SCENARIOS.iter().any(|text| {
@@ -138,53 +85,41 @@ fn fails_cosimulation(netlist: &Netlist) -> bool {
     })
 }
 
-/// From the same state and inputs, whatever they are, both give the same outputs and next state.
-fn are_equivalent(one: &Netlist, other: &Netlist) -> bool {
-    let folder = tempfile::tempdir().unwrap();
-    let (yosys, abc) = (
-        sstdma_toolchain::Tool::YOSYS.find().unwrap(),
-        sstdma_toolchain::Tool::ABC.find().unwrap(),
-    );
-    for (name, netlist) in [("one", one), ("other", other)] {
-        std::fs::write(folder.path().join("core.v"), verilog(netlist)).unwrap();
-        let script = format!(
-            "read_verilog core.v; proc; expose -evert-dff; opt_clean; aigmap; write_aiger -symbols {name}.aig"
-        );
-        yosys.run(folder.path(), &["-q", "-p", &script]).unwrap();
-    }
-    abc.run(folder.path(), &["-c", "cec one.aig other.aig"])
-        .unwrap()
-        .contains("Networks are equivalent")
-}
-
-fn fate(mutant: &Mutant, original: &Netlist) -> String {
+fn fate(mutant: &Mutant, original: &Netlist, harnesses: &[Harness]) -> String {
     if fails_cosimulation(&mutant.netlist) {
         return "caught by cosimulation".into();
     }
-    if are_equivalent(&mutant.netlist, original) {
-        return "proved to change nothing".into();
-    }
-    let (core, mut properties) = (verilog(&mutant.netlist), PROPERTIES.to_vec());
     let only_checks_settings = mutant.reach().iter().all(|name| name.starts_with("check."));
     let rank =
         |name: &str| FIRST_PROOFS.iter().position(|first| *first == name).unwrap_or(usize::MAX);
-    properties.sort_by_key(|property| {
-        (only_checks_settings && property.name != "silence", rank(property.name))
+    let mut in_order: Vec<&Harness> = harnesses.iter().collect();
+    in_order.sort_by_key(|harness| {
+        (only_checks_settings && harness.property.name != "silence", rank(harness.property.name))
     });
-    let failing = properties.iter().find(|property| !holds(property, &core).unwrap().0);
-    failing.map_or("SURVIVED".into(), |property| format!("caught by proof {}", property.name))
+    if are_equivalent(&mutant.netlist, original) {
+        return "proved to change nothing".into();
+    }
+    let failing = in_order.iter().find(|harness| !harness.holds_for(&mutant.netlist));
+    failing
+        .map_or("SURVIVED".into(), |harness| format!("caught by proof {}", harness.property.name))
 }
 
 #[test]
 fn no_mutant_survives() {
     let original = &Netlist::current().unwrap().0;
     assert!(!fails_cosimulation(original) && are_equivalent(original, original));
-    assert!(holds(&PROPERTIES[1], &verilog(original)).unwrap().0);
+    let harnesses: Vec<Harness> = PROPERTIES.iter().map(Harness::new).collect();
+    assert!(
+        harnesses
+            .iter()
+            .filter(|harness| FIRST_PROOFS[..3].contains(&harness.property.name))
+            .all(|harness| harness.holds_for(original))
+    );
 
     let count = std::env::var("SSTDMA_MUTANTS").map_or(8, |count| count.parse().unwrap());
     let judged = (0..count).par_bridge().map(|seed| {
         let mutant = Mutant::new(original, seed);
-        let fate = fate(&mutant, original);
+        let fate = fate(&mutant, original, &harnesses);
         println!(
             "mutant {seed}, gate {} {}, before {}: {fate}",
             mutant.gate,
