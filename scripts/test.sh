@@ -3,17 +3,30 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+export CARGO_INCREMENTAL=0
+everything=(--locked --workspace --all-features)
+long_tests=(--test bitstream --test install)
+
 # The downloads leave the processor free to compile.
 scripts/install-test-tools.sh &
 installing=$!
-cargo test --locked --workspace --all-features --no-run
+cargo test "${everything[@]}" --no-run --tests --examples "${long_tests[@]}"
 wait "$installing"
 
 cargo fmt --all --check
-rustfmt --edition 2024 --check fuzz/targets/*.rs
-cargo check --locked --workspace --all-features
-cargo clippy --locked --workspace --all-features --all-targets --test reference -- -D warnings
+rustfmt --edition 2024 --check fuzz/targets/*.rs frontpanel-sys/src/lib.rs
+cargo check "${everything[@]}"
+cargo clippy "${everything[@]}" --all-targets "${long_tests[@]}" --test reference -- -D warnings
 shellcheck scripts/*.sh examples/*.sh .ci/run
-
 "${CARGO_TARGET_DIR:-target}/debug/sstdma" doctor --require-all
-cargo test --locked --workspace --all-features
+
+# Side by side, so that neither leaves a core idle while it waits for its slowest test.
+long_log=$(mktemp)
+trap 'rm -f "$long_log"' EXIT
+cargo test "${everything[@]}" "${long_tests[@]}" >"$long_log" 2>&1 &
+long=$!
+status=0
+cargo test "${everything[@]}" --no-fail-fast || status=$?
+wait "$long" || status=$?
+cat "$long_log"
+exit "$status"

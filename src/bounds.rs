@@ -13,7 +13,7 @@ const MOST_PERIODS: u32 = 16;
 pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     nodes: u64,
-    /// Signaling periods per slot, 2 to 16 [default: the fewest that meet the deadline]
+    /// Signaling periods per slot, 2 to 16. With --deadline alone, the fewest that meet it
     #[arg(long, value_name = "n", required_unless_present = "deadline")]
     periods: Option<u32>,
     /// Neighbours per slot

@@ -121,6 +121,15 @@ impl NetworkFlags {
         Ok(scenario)
     }
 
+    /// Whether anything is given that a setting could follow from.
+    pub fn says_anything(&self) -> bool {
+        self.scenario.is_some()
+            || self.topology.is_some()
+            || self.radio.radio.is_some()
+            || !self.slots.is_empty()
+            || !self.periods.is_empty()
+    }
+
     /// One for each combination of the listed sizes, slots and periods.
     pub fn scenarios(&self) -> Result<Vec<Scenario>, Stop> {
         let topologies = self.topology.as_deref().map_or(Vec::new(), each_size);

@@ -58,5 +58,6 @@ fn convoys_that_meet_have_conflicts_and_get_over_them() {
     assert!(shown(&desk, "run.html").contains("<td>Slotted ALOHA</td>"));
 
     assert_eq!(desk.json(&format!("{line} --frame-time 0.5s"))["frames"], 41);
+    desk.run(&format!("{line} --frames 202")).exits(0).says("stand still");
     desk.refuses(&line.replace("--range 100m", ""), "needs a range");
 }

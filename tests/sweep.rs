@@ -123,6 +123,7 @@ fn bad_sweeps_are_refused_and_no_file_is_harmed() {
         ("--trials 2 --shard 3/2", "expected I/N"),
         ("--trials 2 --results notes", "notes:1: this is not a line"),
         ("--trials 2 --seed 2 --results kept", "kept:1: these results are of another sweep"),
+        ("--trials 2 --engine netlist --results kept", "seed or engine differ"),
         ("--merge kept --report kept", "would overwrite"),
         ("--trials 2 --corrupt --engine model", "use --engine netlist"),
         ("--trials 2 late.toml", "use cosim"),

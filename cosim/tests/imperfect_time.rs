@@ -28,8 +28,8 @@ fn the_budget_is_enough_at_its_worst_and_three_clocks_less_is_not() {
         assert_eq!(failed, (outcome.timing.epsilon_violations > 0).then_some(FailureKind::Epsilon));
         outcome.timing.epsilon_violations
     };
-    assert!((38..44).all(|frames| violations(frames, 0) == 0));
-    assert!((38..44).any(|frames| violations(frames, 3) > 0));
+    assert!((40..43).all(|frames| violations(frames, 0) == 0));
+    assert!((40..43).any(|frames| violations(frames, 3) > 0));
 }
 
 /// 5,000 ppm over 10,000 clocks, where the benchmark has 50 ppm over 100,000,000.

@@ -11,6 +11,8 @@ use sstdma_hdl::registers::map::mac;
 use std::hash::{BuildHasher, RandomState};
 
 /// Give a running board the settings of a scenario or a radio profile
+///
+/// Settings that neither names go back to their defaults. With only --enable or --pulse-source, all stay.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sstdma board configure --port /dev/ttyUSB0 --radio 802.11p --slots 16 --enable"
@@ -32,12 +34,23 @@ type Values = Vec<(String, u32)>;
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let scenario = arguments.network.scenario()?;
+    let has_settings = arguments.network.says_anything();
+    if !(has_settings || arguments.enable || arguments.pulse_source) {
+        return Err(Stop::bad_input("give a scenario, a --radio or another flag to configure"));
+    }
     let mut board = arguments.connection.open()?;
-    let (staged, at_once) = match board.kind() {
+    if arguments.enable || arguments.pulse_source {
+        board.require_node()?;
+    }
+    let (mut staged, at_once) = match board.kind() {
         Kind::Node => of_node(arguments, &scenario)?,
         Kind::Testbed => (of_testbed(&mut board, &scenario)?, Vec::new()),
     };
-    board.configure(&staged)?;
+    if has_settings {
+        board.configure(&staged)?;
+    } else {
+        staged.clear();
+    }
     // After the settings, so that the node never transmits by the old ones.
     at_once.iter().try_for_each(|(name, value)| board.write(name, *value))?;
 

@@ -127,18 +127,22 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     }
     outlet.write_pcap(&pcap::header())?;
 
-    let overflows_before = board.read("overflows")?;
-    let overflows = outlet
-        .drain(&mut board)
-        .and_then(|()| Ok(board.read("overflows")?.wrapping_sub(overflows_before)));
+    let overflows = outlet.drain(&mut board).and_then(|()| Ok(board.read("overflows")?));
     let Outlet { received, damaged, kept, .. } = outlet;
     let status = match &overflows {
         Ok(lost) => {
             console::say(&format!(
-                "{} received, {damaged} damaged, {lost} lost to a full queue",
+                "{} received, {damaged} damaged; the board has lost {lost} to a full queue since power-up",
                 counted(received, "packet")
             ));
-            Status::of_check(arguments.count.is_none_or(|count| received == count))
+            let short_of = arguments.count.filter(|&count| received < count);
+            short_of.inspect(|count| {
+                console::say(&format!(
+                    "error: the timeout came before packet {} of {count}",
+                    received + 1
+                ))
+            });
+            Status::of_check(short_of.is_none())
         }
         Err(stop) => {
             console::say(&format!("error: after {}: {}", counted(received, "packet"), stop.cause));

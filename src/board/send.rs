@@ -2,7 +2,7 @@ use super::{Connection, POLL_INTERVAL, duration};
 use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
 use serde_json::json;
-use sstdma_bsp::{Board, BoardError};
+use sstdma_bsp::{Board, BoardError, Lock};
 use sstdma_cosim::internal::read_text;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -85,8 +85,16 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
             payload.len()
         )));
     }
-    if board.read("enable")? == 0 {
-        console::warn(&["the node is disabled, so packets wait in its queue".into()]);
+    if let sstdma_bsp::Status::Node(node) = board.status()? {
+        let faults = [
+            (!node.enabled, "is disabled"),
+            (node.misconfigured, "has a setting out of range"),
+            (node.lock == Lock::Acquiring, "has no pulse"),
+        ];
+        let fault = faults.into_iter().find(|&(holds, _)| holds);
+        console::warn(&Vec::from_iter(
+            fault.map(|(_, fault)| format!("the node {fault}, so packets wait in its queue")),
+        ));
     }
 
     let (mut accepted, mut fault) = (0, None);

@@ -5,7 +5,7 @@ use crate::network::NetworkFlags;
 use serde_json::json;
 use sstdma_bsp::simulator::Simulator;
 use sstdma_toolchain::OutputError;
-use std::fs;
+use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -32,6 +32,12 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     if !(0.0..=1.0).contains(&arguments.noise) {
         return Err(Stop::bad_input("--noise must be from 0 to 1"));
     }
+    if arguments.network.topology.is_some() {
+        crate::console::warn(&[
+            "simulated boards all hear each other: a topology only decides the number of slots"
+                .into(),
+        ]);
+    }
     let power_up = board_config::node_config(&arguments.network.scenario()?)?
         .registers()
         .map_err(Stop::bad_input)?;
@@ -44,6 +50,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
         .map_err(failed)?;
 
     let ports = simulator.ports();
+    let _claim = arguments.links.as_deref().map(claim).transpose()?;
     let links = arguments.links.as_deref().map(|folder| link(folder, &ports)).transpose()?;
     let names: Vec<_> =
         links.as_ref().unwrap_or(&ports).iter().map(|path| path.display().to_string()).collect();
@@ -57,9 +64,21 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     Ok(Answer::streamed(true))
 }
 
+/// Keeps a second simulator from taking over the links.
+fn claim(folder: &Path) -> Result<File, Stop> {
+    let handle = fs::create_dir_all(folder)
+        .and_then(|()| File::open(folder))
+        .map_err(OutputError::at(folder))?;
+    match handle.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            Err(Stop::bad_input(format!("another simulator has its links in {}", folder.display())))
+        }
+        _ => Ok(handle),
+    }
+}
+
 /// Only a link to a device, as an interrupted run leaves, is replaced.
 fn link(folder: &Path, ports: &[PathBuf]) -> Result<Vec<PathBuf>, OutputError> {
-    fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
     let link = |(index, port): (usize, &PathBuf)| {
         let link = folder.join(index.to_string());
         if fs::read_link(&link).is_ok_and(|old| old.parent() == port.parent()) {

@@ -114,7 +114,9 @@ fn convergence(outcome: &Outcome) -> Vec<String> {
         for recovery in outcome.recoveries.iter().take(MOST_ROWS) {
             let legal = recovery
                 .legal_frame
-                .map_or("not legal in time".into(), |at| format!("legal in frame {at}"));
+                .map_or("not legal before the next change, or the end".into(), |at| {
+                    format!("legal in frame {at}")
+                });
             lines.push(match recovery.changed_frame {
                 0 => format!("            from the start: {legal}"),
                 frame if recovery.disturbed_nodes == 0 => format!("            change in frame {frame}: {legal}"),
@@ -135,7 +137,7 @@ fn movement(frames: u64, found: &Mobility) -> Vec<String> {
             percent(Some(found.unique_slot_share))
         ),
         format!(
-            "Recovery    {mean} on average over {}, and {} at worst",
+            "Recovery    {mean} on average over {}; the longest wait was {}",
             counted(found.recoveries, "change"),
             duration(found.worst_recovery_seconds)
         ),

@@ -145,11 +145,8 @@ impl Board {
 
     #[doc(hidden)]
     pub fn require_node(&self) -> Result<(), BoardError> {
-        let cause = || {
-            BoardError::WrongDesign(
-                "the board runs `testbed`, which has no packets: load `node`".into(),
-            )
-        };
+        let cause =
+            || BoardError::WrongDesign("the board runs `testbed`, and this needs `node`".into());
         (self.kind == Kind::Node).then_some(()).ok_or_else(cause)
     }
 

@@ -63,24 +63,38 @@ fn logic(netlist: &Netlist, copy: usize, wires: &[String]) -> String {
 
 /// From the same state and inputs, whatever they are, both give the same outputs and next state.
 pub(super) fn are_equivalent(one: &Netlist, other: &Netlist) -> bool {
-    let (folder, wires) = (tempfile::tempdir().unwrap(), port_bits(one));
-    let (inputs, outputs) = (
-        wires[..one.first_flip_flop() - 2].join(" "),
-        wires[one.first_flip_flop() - 2 + one.flip_flops()..].join(" "),
-    );
-    for (file, netlist) in [("one.blif", one), ("other.blif", other)] {
+    compare("cec", [one, other], |line| format!("{line}\n"))
+}
+
+/// From the same state, whatever it is, both give the same outputs for ever. Registers may differ.
+pub(super) fn behave_alike(one: &Netlist, other: &Netlist) -> bool {
+    compare("dsec", [one, other], |line| match line.split(' ').collect::<Vec<_>>()[..] {
+        [".latch", next, held, _] => format!(
+            ".inputs {held}_first\n.latch {next} {held}_later 0\n.names begun {held}_later {held}_first {held}\n11- 1\n0-1 1\n"
+        ),
+        [".end"] => ".names always\n1\n.latch always begun 0\n.end\n".into(),
+        _ => format!("{line}\n"),
+    })
+}
+
+fn compare(command: &str, netlists: [&Netlist; 2], rewrite: fn(&str) -> String) -> bool {
+    let (folder, wires, inputs) =
+        (tempfile::tempdir().unwrap(), port_bits(netlists[0]), netlists[0].first_flip_flop() - 2);
+    let (inputs, outputs) =
+        (wires[..inputs].join(" "), wires[inputs + netlists[0].flip_flops()..].join(" "));
+    for (file, netlist) in ["one.blif", "other.blif"].into_iter().zip(netlists) {
         let text = format!(
             ".model core\n.inputs {inputs}\n.outputs {outputs}\n{}.end\n",
             logic(netlist, 0, &wires)
         );
-        std::fs::write(folder.path().join(file), text).unwrap();
+        std::fs::write(folder.path().join(file), text.lines().map(rewrite).collect::<String>())
+            .unwrap();
     }
-    Tool::ABC
+    let said = Tool::ABC
         .find()
         .unwrap()
-        .run(folder.path(), &["-c", "cec one.blif other.blif"])
-        .unwrap()
-        .contains("Networks are equivalent")
+        .run(folder.path(), &["-c", &format!("{command} one.blif other.blif")]);
+    said.unwrap().contains("Networks are equivalent")
 }
 
 /// A property's circuit, with a hole for each core.

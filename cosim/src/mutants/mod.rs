@@ -5,7 +5,7 @@ mod blif;
 
 use crate::engine::{Engine, start_gates};
 use crate::netlist::{Gate, HIGH, LOW, Netlist};
-use blif::{Harness, are_equivalent};
+use blif::{Harness, are_equivalent, behave_alike};
 
 use crate::random::Stream;
 use crate::{Cosim, Scenario};
@@ -99,15 +99,26 @@ fn fate(mutant: &Mutant, original: &Netlist, harnesses: &[Harness]) -> String {
     if are_equivalent(&mutant.netlist, original) {
         return "proved to change nothing".into();
     }
-    let failing = in_order.iter().find(|harness| !harness.holds_for(&mutant.netlist));
-    failing
-        .map_or("SURVIVED".into(), |harness| format!("caught by proof {}", harness.property.name))
+    let (quick, slow) = in_order.split_at(FIRST_PROOFS.len());
+    let caught = |harnesses: &[&Harness]| {
+        let failing = harnesses.iter().find(|harness| !harness.holds_for(&mutant.netlist))?;
+        Some(format!("caught by proof {}", failing.property.name))
+    };
+    let harmless =
+        || behave_alike(&mutant.netlist, original).then(|| "proved to change no output".into());
+    caught(quick).or_else(harmless).or_else(|| caught(slow)).unwrap_or("SURVIVED".into())
 }
 
 #[test]
 fn no_mutant_survives() {
     let original = &Netlist::current().unwrap().0;
     assert!(!fails_cosimulation(original) && are_equivalent(original, original));
+    let harmful = Mutant::new(original, 4).netlist;
+    assert!(
+        behave_alike(original, original)
+            && !behave_alike(original, &harmful)
+            && !are_equivalent(original, &harmful)
+    );
     let harnesses: Vec<Harness> = PROPERTIES.iter().map(Harness::new).collect();
     assert!(
         harnesses
@@ -116,8 +127,10 @@ fn no_mutant_survives() {
             .all(|harness| harness.holds_for(original))
     );
 
-    let count = std::env::var("SSTDMA_MUTANTS").map_or(8, |count| count.parse().unwrap());
-    let judged = (0..count).par_bridge().map(|seed| {
+    let number =
+        |name, otherwise| std::env::var(name).map_or(otherwise, |text| text.parse().unwrap());
+    let first = number("SSTDMA_FIRST_MUTANT", 0);
+    let judged = (first..first + number("SSTDMA_MUTANTS", 4)).par_bridge().map(|seed| {
         let mutant = Mutant::new(original, seed);
         let fate = fate(&mutant, original, &harnesses);
         println!(

@@ -212,6 +212,17 @@ impl Plan {
                 timing.data_clocks
             ));
         }
+        if self.time.stray_pulses > 0.0 && timing.discipline.is_none() {
+            self.warnings.push(
+                "without a radio the timer follows every pulse, so a stray one can fail the run"
+                    .into(),
+            );
+        }
+        if let Some(motion) = self.network.motion.as_ref().filter(|motion| {
+            (motion.frames - 1) as f64 * motion.frame_seconds > motion.movement.seconds + 1e-3
+        }) {
+            self.warnings.push(format!("the movements end after {} s, and the nodes then stand still, which flatters the figures", motion.movement.seconds));
+        }
         let last_event = self.timeline.events.last().map(|&(frame, _)| frame);
         if let Some((event, frames)) = last_event.zip(self.frames).filter(|(at, end)| at >= end) {
             self.warnings

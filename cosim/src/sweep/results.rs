@@ -48,9 +48,16 @@ impl Results {
         let wanted = merged.heading.trials * merged.heading.points.len() as u64;
         match wanted - merged.trials.len() as u64 {
             0 => Ok(merged),
-            missing => Err(InputError::new(format!(
-                "{missing} of {wanted} trials are missing: a shard is left out, or not finished"
-            ))),
+            missing => {
+                let is_missing = |trial: &u64| {
+                    (0..merged.heading.points.len())
+                        .any(|point| !merged.trials.contains_key(&(point, *trial)))
+                };
+                let first = (0..).find(is_missing).unwrap_or(0) + 1;
+                Err(InputError::new(format!(
+                    "{missing} of {wanted} trials are missing, from number {first} on: a shard is left out, or not finished"
+                )))
+            }
         }
     }
 }
@@ -79,9 +86,10 @@ fn absorb_line(results: &mut Option<Results>, line: serde_json::Value) -> Result
         let known =
             results.get_or_insert(Results { heading: heading.clone(), trials: BTreeMap::new() });
         known.heading.trials = known.heading.trials.max(heading.trials);
-        let same = known.heading.points == heading.points;
+        let same = known.heading.points == heading.points && known.heading.engine == heading.engine;
         return same.then_some(()).ok_or(
-            "these results are of another sweep: its network, settings or seed differ".into(),
+            "these results are of another sweep: its network, settings, seed or engine differ"
+                .into(),
         );
     }
     let trial: Trial = serde_json::from_value(line).map_err(malformed)?;

@@ -87,7 +87,10 @@ impl Summary {
             periods: label.periods.into(),
             load: degree / f64::from(label.slots),
         };
-        let (typical, worst) = (at(mean_degree), at(greatest_degree as f64));
+        let (typical, worst) = (
+            at(mean_degree),
+            at(if trials.is_empty() { f64::NAN } else { greatest_degree as f64 }),
+        );
         let k_estimate = typical.network_frames(nodes, CONFIDENCE);
         let shown = sorted.last().map_or(0, |&last| last).max(if k_estimate < 200.0 {
             k_estimate as u64
@@ -119,7 +122,9 @@ impl Summary {
             greatest_degree,
             k_estimate,
             k_bound: worst.network_frames(nodes, CONFIDENCE),
-            theorem_applies: greatest_degree < label.slots as usize && !label.corrupt,
+            theorem_applies: greatest_degree < label.slots as usize
+                && !label.corrupt
+                && !trials.is_empty(),
             node_frames: total(|trial| trial.node_frames as f64) / allocated,
             node_frames_bound: total(|trial| trial.node_frames_bound.unwrap_or(f64::INFINITY))
                 / allocated,
