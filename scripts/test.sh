@@ -20,13 +20,18 @@ cargo clippy "${everything[@]}" --all-targets "${long_tests[@]}" --test referenc
 shellcheck scripts/*.sh examples/*.sh .ci/run
 "${CARGO_TARGET_DIR:-target}/debug/sstdma" doctor --require-all
 
-# Side by side, so that neither leaves a core idle while it waits for its slowest test.
-long_log=$(mktemp)
-trap 'rm -f "$long_log"' EXIT
-cargo test "${everything[@]}" "${long_tests[@]}" >"$long_log" 2>&1 &
-long=$!
+# Side by side, so that no core is idle while a long test finishes.
+logs=$(mktemp -d)
+trap 'rm -r "$logs"' EXIT
+running=()
+for name in bitstream install; do
+  cargo test "${everything[@]}" --test "$name" >"$logs/$name" 2>&1 &
+  running+=($!)
+done
 status=0
 cargo test "${everything[@]}" --no-fail-fast || status=$?
-wait "$long" || status=$?
-cat "$long_log"
+for job in "${running[@]}"; do
+  wait "$job" || status=$?
+done
+cat "$logs"/*
 exit "$status"

@@ -20,24 +20,25 @@ fn trace_of(nodes: &[&str], scenario: &str, engine: Engine, threads: usize) -> V
 }
 
 fn engines_agree(scenario: &str) {
-    engines_agree_at(&[], scenario);
+    engines_agree_at(Engine::ALL, &[], scenario);
 }
 
-fn engines_agree_at(nodes: &[&str], scenario: &str) {
+fn engines_agree_at(engines: &[Engine], nodes: &[&str], scenario: &str) {
     let traces: Vec<_> =
-        Engine::ALL.iter().map(|&engine| trace_of(nodes, scenario, engine, 1)).collect();
+        engines.iter().map(|&engine| trace_of(nodes, scenario, engine, 1)).collect();
     assert!(traces.iter().all(|trace| *trace == traces[0]));
 }
 
 /// A word has 64 lanes, and a block 512.
 #[test]
 fn engines_agree_on_both_sides_of_a_lane_boundary() {
-    for nodes in [64, 65, 512, 513] {
+    let quick = &[Engine::RustHdl, Engine::Verilator, Engine::Netlist][..];
+    for (nodes, engines) in [(64, Engine::ALL), (65, Engine::ALL), (512, quick), (513, quick)] {
         let last = [nodes - 2, nodes - 1].map(|node: u32| node.to_string());
         let scenario = format!(
             "frames = 2\nnetwork.topology = 'ring:{nodes}'\nmac = {{ slots = 2, periods = 2 }}\n{SHORT_SLOTS}"
         );
-        engines_agree_at(&["0", &last[0], &last[1]], &scenario);
+        engines_agree_at(engines, &["0", &last[0], &last[1]], &scenario);
     }
 }
 

@@ -6,8 +6,7 @@ use sstdma_model::{Entropy, Network, Protocol};
 
 fn cosimulate(file: &str, flags: &str, nodes: u64, edges: u64) -> (String, Value) {
     let path = data(&format!("topologies/{file}"));
-    let result =
-        Desk::new().json(&format!("cosim --engine rust-hdl --topology {} {flags}", quote(&path)));
+    let result = Desk::new().json(&format!("cosim --topology {} {flags}", quote(&path)));
     assert_eq!((&result["nodes"], &result["edges"]), (&nodes.into(), &edges.into()), "{file}");
     assert_eq!(result["mismatches"], 0);
     let assignment = result["assignment"].clone();
@@ -34,7 +33,12 @@ fn dimacs_graphs_get_a_legal_assignment() {
 
 #[test]
 fn the_intel_lab_motes_get_a_legal_assignment() {
-    let (text, slots) = cosimulate("mote_locs.txt", "--range 10.2 --slots 16 --periods 3", 54, 227);
+    let (text, slots) = cosimulate(
+        "mote_locs.txt",
+        "--engine rust-hdl --range 10.2 --slots 16 --periods 3",
+        54,
+        227,
+    );
     let motes: Vec<Vec<&str>> =
         text.lines().skip(1).map(|line| line.split_whitespace().collect()).collect();
     for (a, b) in motes.iter().flat_map(|a| motes.iter().map(move |b| (a, b))) {
@@ -72,10 +76,10 @@ fn mobility_files_run_with_all_their_nodes() {
         assert!(result["mobility"]["unique_slot_share"].as_f64().unwrap() > 0.8, "{file}");
 
         let whole = std::fs::read(path).unwrap();
-        let ran = desk
-            .write("cut", &whole[..whole.len() / 2])
-            .run("cosim --topology cut --range 150m")
-            .exits(2);
+        // Half way through, an ns-2 file may be in a comment.
+        let kept = if file.ends_with("ns_movements") { 120 } else { whole.len() / 2 };
+        let ran =
+            desk.write("cut", &whole[..kept]).run("cosim --topology cut --range 150m").exits(2);
         assert!(
             ran.stderr.strip_prefix("error: cut:").unwrap().starts_with(char::is_numeric),
             "{ran:?}"

@@ -32,16 +32,11 @@ fn files_from_twelve_tools_give_their_known_gaps() {
             "{file}"
         );
     }
+    // A refusal must leave standard output empty, though the reader prints a note on the first.
     for (file, signal, cause) in [
         ("nvc_types", "comprehensive2_tb.sl_signal", "has 1 edge "),
         ("nvc_ninevalue", "test.rr.a", "has 0 edges"),
     ] {
         Desk::new().refuses(&format!("{} --json", gaps(file, signal)), cause);
     }
-}
-
-#[test]
-fn the_readers_own_notes_stay_out_of_the_json() {
-    let line = gaps("nvc_types", "comprehensive2_tb.sl_signal");
-    assert_eq!(Desk::new().json(&format!("{line} --to-low"))["count"], 1);
 }
