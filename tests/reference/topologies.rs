@@ -77,7 +77,7 @@ fn mobility_files_run_with_all_their_nodes() {
 
         let whole = std::fs::read(path).unwrap();
         // Half way through, an ns-2 file may be in a comment.
-        let kept = if file.ends_with("ns_movements") { 120 } else { whole.len() / 2 };
+        let kept = if file.ends_with("ns_movements") { 100 } else { whole.len() / 2 };
         let ran =
             desk.write("cut", &whole[..kept]).run("cosim --topology cut --range 150m").exits(2);
         assert!(

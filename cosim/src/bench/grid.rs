@@ -32,8 +32,13 @@ impl Grid {
             + time.pulse_jitter;
         let first_pulse = ticks(if time.ticks_per_clock == 1.0 { 2 } else { 3 }) + earliest.ceil();
         // A pulse restarts most nodes, so a corrupt state first gets a frame to do its worst in.
+        // With no half slot more, one that looks like a pulse would be aligned a frame early.
         let first_pulse = first_pulse
-            + if plan.corrupt { ticks(slots * settings.slot_clocks()).ceil() } else { 0.0 };
+            + if plan.corrupt {
+                ticks((2 * slots + 1) * settings.slot_clocks() / 2).ceil()
+            } else {
+                0.0
+            };
         let pulse_ticks = ticks(plan.pulse_clocks);
         let before_lock = if timing.discipline.is_some() { PULSES_BEFORE_LOCK } else { 0.0 };
         Self {
