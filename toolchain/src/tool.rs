@@ -170,7 +170,7 @@ impl DataFiles {
         let shares = [
             "/usr/local/share".into(),
             "/usr/share".into(),
-            cache_dir().join("xc7/root/usr/share"),
+            cache_dir().join("xc7").join("root").join("usr/share"),
         ];
         let found = shares
             .iter()
