@@ -1,5 +1,6 @@
 //! What every reader of users' files shares.
 
+pub(crate) mod open;
 pub(crate) mod text;
 pub(crate) mod toml_file;
 pub(crate) mod units;

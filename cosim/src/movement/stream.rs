@@ -1,20 +1,17 @@
 //! Reads a text file of any length as UTF-8, packed with gzip or not, and counts its lines.
 
 use crate::error::InputError;
-use crate::input::text::{encoding_of, unreadable};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
-use std::fs::File;
+use crate::input::open;
+use crate::input::text::unreadable;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 const MOST_GIGABYTES: u64 = 16;
 /// One tag, comment or line.
 const MOST_ITEM_BYTES: u64 = 1 << 20;
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 pub(super) struct Stream {
-    text: BufReader<Box<dyn Read>>,
+    text: BufReader<Box<dyn Read + Send>>,
     /// The one that the next byte is in.
     pub line: usize,
     after_return: bool,
@@ -28,19 +25,11 @@ impl Stream {
     }
 
     fn try_open(path: &Path) -> io::Result<Self> {
-        let mut file = BufReader::new(File::open(path)?);
-        if file.get_ref().metadata()?.len() > MOST_GIGABYTES << 30 {
+        if path.metadata()?.len() > MOST_GIGABYTES << 30 {
             return Err(too_large());
         }
-        let mut bytes: Box<dyn BufRead> = match file.fill_buf()?.starts_with(&GZIP_MARK) {
-            true => Box::new(BufReader::new(MultiGzDecoder::new(file))),
-            false => Box::new(file),
-        };
-        let encoding = encoding_of(bytes.fill_buf()?);
-        let text =
-            DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(bytes);
         Ok(Self {
-            text: BufReader::new(Box::new(text)),
+            text: BufReader::new(open::utf8(open::bytes(path)?)?),
             line: 1,
             after_return: false,
             bytes: 0,
