@@ -1,10 +1,12 @@
-use crate::exit::{Answer, Status, Stop};
+use crate::exit::{Answer, Stop};
 use crate::network::NetworkFlags;
+use crate::outputs::Force;
+use crate::unused::Job;
 use crate::{board_config, console};
 use clap::ValueEnum;
 use serde_json::json;
 use sstdma_bsp::design::MOST_TESTBED_NODES;
-use sstdma_bsp::flow::{Built, OpenFlow, build_with_vivado};
+use sstdma_bsp::flow::{Built, OpenFlow, build_files, build_with_vivado};
 use std::path::PathBuf;
 
 /// Build a placed, routed and timing-closed bitstream for the Opal Kelly XEM7010-A50
@@ -26,6 +28,8 @@ pub struct Arguments {
     /// The testbed's MACs, all neighbours unless --topology says otherwise [default: 8]
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..=MOST_TESTBED_NODES as i64))]
     nodes: Option<u8>,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     network: NetworkFlags,
 }
@@ -55,7 +59,11 @@ enum Flow {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let scenario = arguments.network.scenario()?;
+    let has_uart = matches!(arguments.host, Host::Uart);
+    let scenario = arguments.network.scenario_for(match arguments.design {
+        Design::Node => Job::Node { has_uart },
+        Design::Testbed => Job::Testbed { has_uart },
+    })?;
     let host = match (arguments.host, arguments.flow) {
         (Host::Uart, _) => board_config::uart(&scenario),
         (Host::Frontpanel, Flow::Open) => {
@@ -77,6 +85,8 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         (Design::Node, Some(_)) => return Err(Stop::bad_input("--nodes is for --design testbed")),
         (Design::Testbed, nodes) => board_config::testbed(&scenario, nodes.map(usize::from), host)?,
     };
+    let files = build_files(&design, matches!(arguments.flow, Flow::Vivado));
+    arguments.force.check_folder(&arguments.out, &files.sources, &files.products)?;
     let Built { bitstream, area, fmax_mhz } = match arguments.flow {
         Flow::Open => OpenFlow::find()?.build(&design, &arguments.out, &mut console::stages())?,
         Flow::Vivado => build_with_vivado(&design, &arguments.out, &mut console::stages())?,
@@ -96,5 +106,5 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         "flip_flops": area.flip_flops,
         "block_rams": area.block_rams,
     });
-    Ok(Answer { text, json, status: Status::Held })
+    Ok(Answer::held(text, json))
 }

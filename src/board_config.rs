@@ -32,6 +32,13 @@ fn blame(scenario: &Scenario) -> impl Fn(ConfigError) -> Stop {
     |error| scenario.error(error.key, &error).into()
 }
 
+/// For hardware with this plan. `knows_graph` is false where the topology only stands in for one.
+pub fn warn(plan: &Plan, knows_graph: bool) {
+    console::warn(&plan.warnings);
+    console::warn(plan.slot_time_warning().as_slice());
+    console::warn(plan.crowding_warning().filter(|_| knows_graph).as_slice());
+}
+
 pub fn uart(scenario: &Scenario) -> Host {
     Host::Uart { baud: scenario.board().baud.unwrap_or(DEFAULT_BAUD) }
 }
@@ -62,6 +69,7 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
             on_board.with_phy(phy.overhead_clocks(), phy.byte_clocks(), MOST_PAYLOAD_BYTES as u32);
         (sized.plan()?, phy)
     };
+    warn(&plan, scenario.has_topology());
     let config = NodeConfig {
         priority: plan.common_priority,
         pulse_clocks: plan.pulse_clocks,
@@ -71,7 +79,6 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
         phy,
     };
     config.registers().map_err(blame(scenario))?;
-    console::warn(&plan.warnings);
     Ok(config)
 }
 
@@ -91,7 +98,7 @@ pub fn testbed_plan(scenario: &Scenario, nodes: Option<usize>) -> Result<Plan, S
             "the testbed has {nodes} nodes, but the topology has {found}"
         )));
     }
-    console::warn(&plan.warnings);
+    warn(&plan, true);
     Ok(plan)
 }
 

@@ -1,15 +1,61 @@
 //! Warnings and progress on standard error, and small helpers for text.
 
-use indicatif::{HumanCount, ProgressBar};
+use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A log gets a line this often, where a terminal gets one that is redrawn.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
+/// A command that is done by then shows no progress.
+const PATIENCE: Duration = Duration::from_secs(1);
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+
+static SPINNER: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+    ProgressBar::hidden().with_style(style.unwrap_or(ProgressStyle::default_spinner()))
+});
+static LOGGED: LazyLock<Mutex<Instant>> = LazyLock::new(|| Mutex::new(Instant::now()));
+
+/// On a terminal, every slow command shows that it is alive, and for how long it has worked.
+pub fn begin_progress() {
+    LazyLock::force(&LOGGED);
+    if io::stderr().is_terminal() {
+        doing("working");
+        std::thread::spawn(|| {
+            std::thread::sleep(PATIENCE);
+            SPINNER.set_draw_target(ProgressDrawTarget::stderr());
+            while !SPINNER.is_finished() {
+                SPINNER.tick();
+                std::thread::sleep(REDRAW_INTERVAL);
+            }
+        });
+    }
+}
+
+/// Also for a command that goes on to write to the terminal as it works.
+pub fn end_progress() {
+    SPINNER.finish_and_clear();
+}
+
+/// Says beside the spinner what takes the time.
+pub fn doing(work: impl Into<String>) {
+    SPINNER.set_message(work.into());
+}
+
+/// Like [`doing`], for a figure that changes. A log gets it now and then.
+pub fn progress(message: String) {
+    let mut logged = LOGGED.lock().unwrap_or_else(PoisonError::into_inner);
+    if !io::stderr().is_terminal() && logged.elapsed() >= LOG_INTERVAL {
+        *logged = Instant::now();
+        say(&message);
+    }
+    doing(message);
+}
 
 pub fn say(line: &str) {
     // There is nowhere left to report a failure of standard error.
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = SPINNER.suspend(|| writeln!(io::stderr(), "{line}"));
 }
 
 pub fn warn(warnings: &[String]) {
@@ -66,34 +112,4 @@ pub fn table(rows: &[Vec<String>]) -> String {
             row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned() + "\n"
         })
         .collect()
-}
-
-pub struct Meter {
-    spinner: Option<ProgressBar>,
-    logged: Instant,
-}
-
-impl Meter {
-    pub fn new() -> Self {
-        Self {
-            spinner: io::stderr().is_terminal().then(ProgressBar::new_spinner),
-            logged: Instant::now(),
-        }
-    }
-
-    pub fn show(&mut self, message: String) {
-        if let Some(spinner) = &self.spinner {
-            spinner.set_message(message);
-            spinner.tick();
-        } else if self.logged.elapsed() >= LOG_INTERVAL {
-            self.logged = Instant::now();
-            say(&message);
-        }
-    }
-}
-
-impl Drop for Meter {
-    fn drop(&mut self) {
-        self.spinner.iter().for_each(ProgressBar::finish_and_clear);
-    }
 }

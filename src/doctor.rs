@@ -30,6 +30,7 @@ fn examine(tool: &Tool) -> Finding {
 }
 
 fn fetch() -> Result<(), ToolError> {
+    crate::console::end_progress();
     let bash = Tool::BASH.find()?;
     let mut command = bash.command(&std::env::temp_dir());
     let cache = std::path::absolute(cache_dir()).map_err(|error| bash.failure(error))?;

@@ -44,12 +44,16 @@ impl Answer {
     }
 
     /// All has been said already, through [`stream`].
-    pub fn streamed(passed: bool) -> Self {
-        Self {
-            text: String::new(),
-            json: serde_json::Value::Null,
-            status: Status::of_check(passed),
+    pub fn streamed() -> Self {
+        Self::held(String::new(), serde_json::Value::Null)
+    }
+
+    /// Where an output has taken standard output, the text goes to standard error.
+    pub fn aside_if(mut self, is_taken: bool) -> Self {
+        if is_taken {
+            crate::console::say(std::mem::take(&mut self.text).trim_end());
         }
+        self
     }
 }
 
@@ -125,18 +129,24 @@ pub fn finish(result: Result<Answer, Stop>, json: bool) -> ExitCode {
 
 /// Prints part of a result as it comes. It fails if nobody reads any more, which ends the work.
 pub fn stream(bytes: impl AsRef<[u8]>) -> Result<(), Stop> {
-    let written = io::stdout().write_all(bytes.as_ref()).and_then(|()| io::stdout().flush());
-    written.map_err(|error| Stop::bad_input(format!("cannot write to standard output: {error}")))
+    crate::console::end_progress();
+    write_out(bytes.as_ref()).map_err(unwritable)
 }
 
 /// A reader that has stopped reading, such as `head`, is no error.
 fn print(text: &str) -> Result<(), Stop> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Stop::bad_input(format!("cannot write to standard output: {error}")))
-        }
+    match write_out(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(unwritable(error)),
         _ => Ok(()),
     }
+}
+
+fn write_out(bytes: &[u8]) -> io::Result<()> {
+    io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
+}
+
+fn unwritable(error: io::Error) -> Stop {
+    Stop::bad_input(format!("cannot write to standard output: {error}"))
 }
 
 /// A bad value gets one line, like any other bad input. Other mistakes get the usage too.

@@ -11,10 +11,14 @@ mod cosim;
 mod doctor;
 mod epsilon;
 mod exit;
+mod interrupt;
+mod misplaced;
 mod network;
+mod outputs;
 mod prove;
 mod sweep;
 mod synth;
+mod unused;
 mod verilog;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -49,9 +53,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::try_parse().unwrap_or_else(exit::on_bad_usage);
+    interrupt::watch();
+    console::begin_progress();
     let result = match command {
-        Command::Cosim(arguments) => cosim::run(&arguments),
-        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Cosim(arguments) => cosim::run(&arguments, json),
+        Command::Sweep(arguments) => sweep::run(&arguments, json),
         Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Epsilon(arguments) => epsilon::run(&arguments),
         Command::Capture(arguments) => capture::run(&arguments),
@@ -63,5 +69,6 @@ fn main() -> ExitCode {
         Command::Completions(arguments) => completions::run(&arguments, Arguments::command()),
         Command::Doctor(arguments) => doctor::run(&arguments),
     };
-    exit::finish(result, json)
+    console::end_progress();
+    interrupt::around_the_answer(|| exit::finish(result, json))
 }

@@ -1,8 +1,12 @@
 //! The flags that describe a network, shared by the subcommands that take one.
 
 use crate::exit::Stop;
+use crate::misplaced::{Thing, load_scenario};
+use crate::{console, unused};
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{Distance, Frequency, MOST_POINTS, Plan, RadioKeys, Ratio, Time};
+use sstdma_cosim::internal::{
+    Coordinates, Distance, Frequency, MOST_POINTS, Plan, RadioKeys, Ratio, Time,
+};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,6 +24,9 @@ pub struct NetworkFlags {
     /// How far a packet carries [default: the range]
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub data_range: Option<Distance>,
+    /// What x and y are in a file of places, where it does not show
+    #[arg(long, value_name = "metres|degrees")]
+    pub coordinates: Option<Coordinates>,
     /// Slots per frame, 2 to 4096 [default: the greatest degree plus one]
     #[arg(long, value_name = "T", value_delimiter = ',', allow_negative_numbers = true)]
     pub slots: Vec<u32>,
@@ -61,6 +68,7 @@ impl RadioFlags {
     }
 
     pub fn apply(&self, scenario: Scenario) -> Result<Scenario, Stop> {
+        self.radio.iter().try_for_each(|radio| Thing::Radio.check(radio))?;
         let scenario = with(
             with(scenario, self.radio.clone(), Scenario::radio),
             self.clock,
@@ -121,6 +129,11 @@ impl NetworkFlags {
         Ok(scenario)
     }
 
+    /// With a warning of whatever the job has no use for.
+    pub fn scenario_for(&self, job: unused::Job) -> Result<Scenario, Stop> {
+        self.scenario().inspect(|scenario| unused::warn(scenario, job))
+    }
+
     /// Whether anything is given that a setting could follow from.
     pub fn says_anything(&self) -> bool {
         self.scenario.is_some()
@@ -151,8 +164,10 @@ impl NetworkFlags {
     }
 
     fn common(&self) -> Result<Scenario, Stop> {
-        let mut scenario =
-            self.scenario.as_ref().map(Scenario::load).transpose()?.unwrap_or_default();
+        console::doing("reading the network");
+        self.topology.iter().try_for_each(|topology| Thing::Topology.check(topology))?;
+        let mut scenario = load_scenario(self.scenario.as_deref())?;
+        scenario = with(scenario, self.coordinates, Scenario::coordinates);
 
         scenario = with(scenario, self.range, Scenario::range_with_unit);
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);

@@ -1,5 +1,6 @@
 use crate::console;
 use crate::exit::{Answer, Status, Stop};
+use crate::outputs::{Force, Kind, refuse_standard_output};
 use clap::builder::PossibleValuesParser;
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -20,6 +21,8 @@ pub struct Arguments {
     /// Where the trace of a failure goes, as NAME-counterexample.vcd
     #[arg(long, value_name = "DIR", default_value = ".")]
     out: PathBuf,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
@@ -28,6 +31,11 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         arguments.only.is_empty() || arguments.only.iter().any(|name| name == property.name)
     };
     let (core, wanted) = (core_verilog(), PROPERTIES.iter().filter(is_wanted).collect::<Vec<_>>());
+    refuse_standard_output(&arguments.out)?;
+    for property in &wanted {
+        arguments.force.check(&trace_path(&arguments.out, property.name), Kind::Counterexample)?;
+    }
+    console::doing("proving");
     let checked =
         wanted.par_iter().with_max_len(1).map(|property| check(property, &core, &arguments.out));
     let (lines, properties): (String, Vec<Value>) =
@@ -42,6 +50,10 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     })
 }
 
+fn trace_path(folder: &Path, property: &str) -> PathBuf {
+    folder.join(format!("{property}-counterexample.vcd"))
+}
+
 fn check(property: &Property, core: &str, folder: &Path) -> Result<(String, Value), Stop> {
     let (&Property { name, claim, scope, .. }, began) = (property, Instant::now());
     let (finding, trace) = match prove(property, core)? {
@@ -49,7 +61,7 @@ fn check(property: &Property, core: &str, folder: &Path) -> Result<(String, Valu
         Finding::Unproved => ("UNPROVED", None),
         Finding::Empty => ("EMPTY", None),
         Finding::Refuted(trace) => {
-            let path = folder.join(format!("{name}-counterexample.vcd"));
+            let path = trace_path(folder, name);
             std::fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
             write_whole(&path, trace)?;
             ("FAILED", Some(path.display().to_string()))

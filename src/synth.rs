@@ -1,8 +1,9 @@
 use crate::console;
-use crate::exit::{Answer, Status, Stop};
+use crate::exit::{Answer, Stop};
+use crate::outputs::Force;
 use clap::ValueEnum;
 use serde_json::json;
-use sstdma_bsp::flow::{self, synthesize_core};
+use sstdma_bsp::flow::{self, synthesis_files, synthesize_core};
 use sstdma_toolchain::scratch_dir;
 use std::path::PathBuf;
 
@@ -15,6 +16,8 @@ pub struct Arguments {
     /// Keep the netlist and the logs, which have the critical path, in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -32,23 +35,26 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     };
     let scratch = scratch_dir()?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
+    let files = synthesis_files();
+    arguments.force.check_folder(folder, &files.sources, &files.products)?;
     let (area, fmax_mhz) = match synthesize_core(target, folder, &mut console::stages()) {
         Ok(figures) => figures,
         Err(error) => {
             // The message points at a log in there.
-            drop(
-                (arguments.out.is_none() && scratch.path().join("yosys.log").exists())
-                    .then(|| scratch.keep()),
-            );
+            if arguments.out.is_none()
+                && scratch.path().join("yosys.log").exists()
+                && !crate::interrupt::has_come()
+            {
+                scratch.keep();
+            }
             return Err(error.into());
         }
     };
     let (chip, luts, flip_flops) = (target.chip(), area.luts, area.flip_flops);
-    Ok(Answer {
-        text: format!(
+    Ok(Answer::held(
+        format!(
             "The core on {chip}: {luts} LUTs, {flip_flops} flip-flops, {fmax_mhz:.1} MHz after routing\n"
         ),
-        json: json!({ "chip": chip, "luts": luts, "flip_flops": flip_flops, "fmax_mhz": fmax_mhz }),
-        status: Status::Held,
-    })
+        json!({ "chip": chip, "luts": luts, "flip_flops": flip_flops, "fmax_mhz": fmax_mhz }),
+    ))
 }

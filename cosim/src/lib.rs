@@ -57,7 +57,7 @@ pub mod internal {
     pub use crate::prove::{Finding, prove};
     pub use crate::radio::{BUILT_IN, RadioKeys};
     pub use crate::report::SweepReport;
-    pub use crate::scenario::{BoardDefaults, Plan, RadioPlan};
+    pub use crate::scenario::{BoardDefaults, Plan, RadioPlan, slots_that_would_do};
     pub use crate::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
     pub use crate::test_bench::test_bench;
     pub use crate::topology::Topology;

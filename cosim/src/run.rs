@@ -9,8 +9,9 @@ use crate::outcome::{NodeOutcome, Outcome};
 use crate::pins::Vectors;
 use crate::play::{Watcher, is_last_frame, play};
 use crate::report::RunReport;
-use crate::scenario::{Plan, Scenario};
+use crate::scenario::{Plan, Scenario, slots_that_would_do};
 use crate::trace::Trace;
+use sstdma_model::RelativeState;
 use sstdma_toolchain::Tool;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -232,8 +233,24 @@ impl Cosim {
             timing: bench.timing(),
             node_cycles: bench.node_cycles,
             seconds: elapsed.as_secs_f64(),
-            warnings: self.plan.warnings.clone(),
+            warnings: self.plan.warnings.iter().cloned().chain(self.left_out(bench)).collect(),
         }
+    }
+
+    /// A warning if a full frame has left nodes without a slot.
+    fn left_out(&self, bench: &Bench) -> Option<String> {
+        let (graph, assignment) = (&bench.links().sensing, &bench.convergence.assignment);
+        let slots = self.plan.settings.protocol().slots;
+        let is_busy = |&node: &usize| {
+            RelativeState::seen(node, graph, slots, assignment) == RelativeState::Busy
+        };
+        let who = match (0..assignment.len()).filter(is_busy).count() {
+            0 => return self.plan.crowding_warning().filter(|_| self.plan.has_movement()),
+            1 => "1 node is".into(),
+            busy => format!("{busy} nodes are"),
+        };
+        let advice = slots_that_would_do(self.plan.graph().greatest_degree());
+        Some(format!("{who} left without a slot, since neighbours hold all {slots}: {advice}"))
     }
 }
 

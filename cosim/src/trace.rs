@@ -138,9 +138,13 @@ impl Trace {
     }
 }
 
-/// A node's name as an identifier, so that it cannot be taken for VCD syntax.
+/// A node's name as one word, so that it cannot be taken for VCD syntax. Viewers read UTF-8, and
+/// all of that syntax is ASCII, so other scripts stay as they are.
 fn scope_name(name: &str) -> String {
-    let plain =
-        name.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' });
-    format!("node_{}", String::from_iter(plain))
+    let is_kept = |letter: char| match letter.is_ascii() {
+        true => letter.is_ascii_alphanumeric(),
+        false => !letter.is_whitespace() && !letter.is_control(),
+    };
+    let kept = name.chars().map(|letter| if is_kept(letter) { letter } else { '_' });
+    format!("node_{}", String::from_iter(kept))
 }

@@ -10,6 +10,7 @@ mod status;
 
 use crate::board_config::DEFAULT_BAUD;
 use crate::exit::{Answer, Stop};
+use crate::unused;
 use sstdma_bsp::Board;
 use std::time::Duration;
 
@@ -42,8 +43,9 @@ struct Connection {
     /// Its serial port
     #[arg(long, value_name = "DEVICE", required_unless_present = "frontpanel")]
     port: Option<String>,
-    #[arg(long, default_value_t = DEFAULT_BAUD, value_parser = clap::value_parser!(u32).range(1200..))]
-    baud: u32,
+    /// The speed of the serial port [default: 115200]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1200..))]
+    baud: Option<u32>,
     /// Its own USB port instead. With several boards, give a serial number
     #[arg(long, value_name = "SERIAL", num_args = 0..=1, require_equals = true, default_missing_value = "", conflicts_with = "port")]
     frontpanel: Option<String>,
@@ -52,8 +54,14 @@ struct Connection {
 impl Connection {
     fn open(&self) -> Result<Board, Stop> {
         Ok(match &self.port {
-            Some(port) => Board::open_serial(port, self.baud)?,
-            None => Board::open_frontpanel(self.frontpanel.as_deref().unwrap_or(""))?,
+            Some(port) => Board::open_serial(port, self.baud.unwrap_or(DEFAULT_BAUD))?,
+            None => {
+                unused::warn_of(
+                    self.baud.map(|_| "--baud".into()).as_slice(),
+                    "USB has no baud rate",
+                );
+                Board::open_frontpanel(self.frontpanel.as_deref().unwrap_or(""))?
+            }
         })
     }
 }

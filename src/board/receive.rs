@@ -1,9 +1,11 @@
 use super::{Connection, POLL_INTERVAL, duration, pcap};
 use crate::console::{self, counted};
 use crate::exit::{self, Answer, Status, Stop};
+use crate::interrupt;
+use crate::outputs::{self, Force, Kind};
 use serde_json::json;
 use sstdma_bsp::Board;
-use sstdma_toolchain::OutputError;
+use sstdma_toolchain::{OutputError, is_standard_output};
 use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
@@ -28,6 +30,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     connection: Connection,
 }
 
@@ -43,7 +47,7 @@ struct Outlet<'a> {
 
 impl Outlet<'_> {
     fn pipes_pcap(&self) -> bool {
-        self.arguments.pcap.as_ref().is_some_and(|path| path == "-")
+        self.arguments.pcap.as_deref().is_some_and(is_standard_output)
     }
 
     /// In one write, so that an interruption leaves only whole records.
@@ -58,6 +62,7 @@ impl Outlet<'_> {
     fn take(&mut self, payload: &[u8]) -> Result<(), Stop> {
         self.write_pcap(&pcap::record(payload))?;
         self.received += 1;
+        console::doing(format!("{} received", counted(self.received, "packet")));
         let (hex, is_piped) =
             (payload.iter().map(|byte| format!("{byte:02x}")).collect(), self.pipes_pcap());
         match &mut self.kept {
@@ -71,7 +76,7 @@ impl Outlet<'_> {
     /// A packet leaves the board only once it is safe here.
     fn drain(&mut self, board: &mut Board) -> Result<(), Stop> {
         let mut last_came = Instant::now();
-        while self.arguments.count != Some(self.received) {
+        while self.arguments.count != Some(self.received) && !interrupt::has_come() {
             match board.peek()? {
                 Some(packet) if packet.intact => self.take(&packet.payload)?,
                 Some(_) => self.damaged += 1,
@@ -115,18 +120,18 @@ fn printable(payload: &[u8]) -> String {
 pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     let mut outlet =
         Outlet { arguments, file: None, kept: json.then(Vec::new), received: 0, damaged: 0 };
-    if json && (outlet.pipes_pcap() || (arguments.count.is_none() && arguments.timeout.is_none())) {
-        return Err(Stop::bad_input(
-            "--json prints at the end, so it needs --count or --timeout, and no --pcap -",
-        ));
-    }
+    outputs::share_out(&[("--pcap", arguments.pcap.as_deref())], json.then_some("--json"))?;
+    // Packets that were received once cannot be had again, so not even an earlier pcap gives way.
+    arguments.pcap.iter().try_for_each(|path| arguments.force.check(path, Kind::Unique))?;
     let mut board = arguments.connection.open()?;
     board.require_node()?;
     if let Some(path) = arguments.pcap.as_ref().filter(|_| !outlet.pipes_pcap()) {
-        outlet.file = Some(File::create_new(path).map_err(OutputError::at(path))?);
+        outlet.file = Some(File::create(path).map_err(OutputError::at(path))?);
     }
     outlet.write_pcap(&pcap::header())?;
 
+    console::doing("waiting for packets");
+    interrupt::defer();
     let overflows = outlet.drain(&mut board).and_then(|()| Ok(board.read("overflows")?));
     let Outlet { received, damaged, kept, .. } = outlet;
     let status = match &overflows {
@@ -136,7 +141,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
                 counted(received, "packet")
             ));
             let short_of = arguments.count.filter(|&count| received < count);
-            short_of.inspect(|count| {
+            short_of.filter(|_| !interrupt::has_come()).inspect(|count| {
                 console::say(&format!(
                     "error: the timeout came before packet {} of {count}",
                     received + 1

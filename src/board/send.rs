@@ -1,6 +1,7 @@
 use super::{Connection, POLL_INTERVAL, duration};
 use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
+use crate::interrupt;
 use serde_json::json;
 use sstdma_bsp::{Board, BoardError, Lock};
 use sstdma_cosim::internal::read_text;
@@ -98,7 +99,12 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     }
 
     let (mut accepted, mut fault) = (0, None);
-    while let Some((_, payload)) = payloads.get(accepted).filter(|_| fault.is_none()) {
+    // Only this command can tell which packets the board has taken.
+    interrupt::defer();
+    while let Some((_, payload)) =
+        payloads.get(accepted).filter(|_| fault.is_none() && !interrupt::has_come())
+    {
+        console::doing(format!("packet {} of {}", accepted + 1, payloads.len()));
         fault = offer(&mut board, payload, arguments).err();
         accepted += usize::from(fault.is_none());
     }
@@ -113,7 +119,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
             "{} accepted, {refused} refused, {unconfirmed} unconfirmed\n",
             counted(accepted as u64, "packet")
         ),
-        json: json!({ "ok": stop.is_none(), "accepted": accepted, "refused": refused, "unconfirmed": unconfirmed, "retries": board.retries() }),
+        json: json!({ "ok": accepted == payloads.len(), "accepted": accepted, "refused": refused, "unconfirmed": unconfirmed, "retries": board.retries() }),
         status: stop.map_or(Status::Held, |stop| stop.status),
     })
 }
@@ -122,7 +128,9 @@ fn offer(board: &mut Board, payload: &[u8], arguments: &Arguments) -> Result<(),
     let began = Instant::now();
     loop {
         match board.send(arguments.priority, payload) {
-            Err(BoardError::QueueFull) if began.elapsed() < arguments.timeout => {
+            Err(BoardError::QueueFull)
+                if began.elapsed() < arguments.timeout && !interrupt::has_come() =>
+            {
                 std::thread::sleep(POLL_INTERVAL)
             }
             verdict => return verdict,

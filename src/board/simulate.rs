@@ -2,9 +2,11 @@ use super::duration;
 use crate::board_config;
 use crate::exit::{self, Answer, Status, Stop};
 use crate::network::NetworkFlags;
+use crate::unused::Job;
 use serde_json::json;
 use sstdma_bsp::simulator::Simulator;
-use sstdma_toolchain::OutputError;
+use sstdma_cosim::internal::slots_that_would_do;
+use sstdma_toolchain::{OutputError, Temporary};
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -38,30 +40,33 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
                 .into(),
         ]);
     }
-    let power_up = board_config::node_config(&arguments.network.scenario()?)?
-        .registers()
-        .map_err(Stop::bad_input)?;
+    let config = board_config::node_config(&arguments.network.scenario_for(Job::SimulatedBoards)?)?;
+    let (slots, boards) = (config.settings.protocol().slots, usize::from(arguments.boards));
+    if boards > slots as usize {
+        let advice = slots_that_would_do(boards - 1);
+        crate::console::warn(&[format!(
+            "{slots} slots leave some of {boards} boards without one: {advice}"
+        )]);
+    }
+    let power_up = config.registers().map_err(Stop::bad_input)?;
     let failed = |error| Stop {
         cause: format!("the pseudo-terminals failed: {error}"),
         status: Status::ToolFailed,
     };
     let seed = arguments.network.seed.unwrap_or(1);
-    let mut simulator = Simulator::new(arguments.boards.into(), &power_up, arguments.noise, seed)
-        .map_err(failed)?;
+    let mut simulator = Simulator::new(boards, &power_up, arguments.noise, seed).map_err(failed)?;
 
     let ports = simulator.ports();
     let _claim = arguments.links.as_deref().map(claim).transpose()?;
     let links = arguments.links.as_deref().map(|folder| link(folder, &ports)).transpose()?;
-    let names: Vec<_> =
-        links.as_ref().unwrap_or(&ports).iter().map(|path| path.display().to_string()).collect();
+    let names: Vec<_> = match &links {
+        Some(links) => links.iter().map(|link| link.path().display().to_string()).collect(),
+        None => ports.iter().map(|port| port.display().to_string()).collect(),
+    };
     let lines = names.iter().map(|name| format!("A simulated board is on --port {name}\n"));
     exit::stream(if json { format!("{}\n", json!({ "ports": names })) } else { lines.collect() })?;
     simulator.serve(arguments.duration).map_err(failed)?;
-    links
-        .iter()
-        .flatten()
-        .try_for_each(|link| fs::remove_file(link).map_err(OutputError::at(link)))?;
-    Ok(Answer::streamed(true))
+    Ok(Answer::streamed())
 }
 
 /// Keeps a second simulator from taking over the links.
@@ -77,15 +82,15 @@ fn claim(folder: &Path) -> Result<File, Stop> {
     }
 }
 
-/// Only a link to a device, as an interrupted run leaves, is replaced.
-fn link(folder: &Path, ports: &[PathBuf]) -> Result<Vec<PathBuf>, OutputError> {
+/// Only a link to a device, as a killed run leaves, is replaced.
+fn link(folder: &Path, ports: &[PathBuf]) -> Result<Vec<Temporary>, OutputError> {
     let link = |(index, port): (usize, &PathBuf)| {
         let link = folder.join(index.to_string());
         if fs::read_link(&link).is_ok_and(|old| old.parent() == port.parent()) {
             fs::remove_file(&link).map_err(OutputError::at(&link))?;
         }
-        std::os::unix::fs::symlink(port, &link).map_err(OutputError::at(&link))?;
-        Ok(link)
+        let make = || std::os::unix::fs::symlink(port, &link).map(|()| (link.clone(), ()));
+        Ok(Temporary::new(make).map_err(OutputError::at(&link))?.0)
     };
     ports.iter().enumerate().map(link).collect()
 }

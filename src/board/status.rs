@@ -41,7 +41,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
             (false, false) => text + "\n",
         })?;
         if arguments.duration.is_some_and(|duration| began.elapsed() >= duration) {
-            return Ok(Answer::streamed(true));
+            return Ok(Answer::streamed());
         }
         std::thread::sleep(WATCH_INTERVAL);
     }

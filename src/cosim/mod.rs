@@ -1,11 +1,13 @@
 mod summary;
 
-use crate::console::{self, Meter, counted};
+use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
 use crate::network::{NetworkFlags, with};
+use crate::outputs::{self, Force, Kind};
+use crate::unused::Job;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value, json};
-use sstdma_cosim::internal::{Coordinates, Plan, Time};
+use sstdma_cosim::internal::{Plan, Time};
 use sstdma_cosim::{Cosim, Engine, Outcome, Progress, Scenario};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -23,7 +25,7 @@ pub struct Arguments {
     /// Use at most this many threads [default: all cores]
     #[arg(long, value_name = "J")]
     threads: Option<NonZeroUsize>,
-    /// Write a trace of hardware and model
+    /// Write a trace of hardware and model; - is standard output
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     /// The nodes to trace [default: the first 8]
@@ -38,9 +40,8 @@ pub struct Arguments {
     /// The time in a SUMO or ns-2 file that one frame stands for [default: 100ms]
     #[arg(long, value_name = "TIME")]
     frame_time: Option<Time>,
-    /// What x and y are in a SUMO file, where it does not show
-    #[arg(long, value_name = "metres|degrees")]
-    coordinates: Option<Coordinates>,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     network: NetworkFlags,
 }
@@ -50,14 +51,15 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Engine>())
 }
 
-pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let mut scenario = with(arguments.network.scenario()?, arguments.frames, Scenario::frames);
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    let mut scenario =
+        with(arguments.network.scenario_for(Job::Cosim)?, arguments.frames, Scenario::frames);
     scenario = with(scenario, arguments.frame_time, Scenario::frame_time);
-    scenario = with(scenario, arguments.coordinates, Scenario::coordinates);
+
     scenario = if arguments.corrupt { scenario.corrupt() } else { scenario };
-    if arguments.vcd.is_some() && arguments.vcd == arguments.report {
-        return Err(Stop::bad_input("--vcd and --report name the same file"));
-    }
+    let (vcd, report) = (arguments.vcd.as_deref(), arguments.report.as_deref());
+    let is_piped =
+        outputs::share_out(&[("--vcd", vcd), ("--report", report)], json.then_some("--json"))?;
     let traced: Vec<&str> = arguments.vcd_nodes.iter().map(String::as_str).collect();
     let mut cosim = Cosim::new(&scenario)?.mismatch_folder("");
     cosim = with(cosim, arguments.engine, Cosim::engine);
@@ -65,18 +67,24 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
     cosim = with(cosim, arguments.report.as_ref(), Cosim::report);
     let plan = cosim.plan();
+    for (path, kind) in [(vcd, Kind::Trace), (report, Kind::Report)] {
+        if let Some(path) = path {
+            plan.refuse_to_overwrite(path)?;
+            arguments.force.check(path, kind)?;
+        }
+    }
     console::warn(&plan.warnings);
-
-    let mut meter = Meter::new();
-    let outcome = cosim.run_with_progress(|progress| meter.show(describe(&progress, plan)))?;
-    drop(meter);
+    console::doing("building the engine");
+    let outcome =
+        cosim.run_with_progress(|progress| console::progress(describe(&progress, plan)))?;
     console::warn(&outcome.warnings[plan.warnings.len()..]);
     let repeat = (!outcome.passed()).then(|| repeating_command(arguments, plan, &outcome));
     Ok(Answer {
         text: summary::write(plan, &outcome, repeat.as_deref()),
         json: to_json(plan, &outcome, repeat.as_deref()),
         status: Status::of_check(outcome.passed()),
-    })
+    }
+    .aside_if(is_piped))
 }
 
 fn describe(progress: &Progress, plan: &Plan) -> String {

@@ -1,13 +1,18 @@
 mod tables;
 
-use crate::console::{self, Meter, counted};
+use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
+use crate::misplaced::Thing;
 use crate::network::NetworkFlags;
+use crate::outputs::{self, Force, Kind, whole_path};
+use crate::unused::{self, Job};
 use clap::ValueEnum;
 use serde_json::json;
-use sstdma_cosim::internal::{Halt, Results, Shard, Sweep, SweepReport};
+use sstdma_cosim::internal::{
+    Halt, Results, Shard, Summary, Sweep, SweepReport, slots_that_would_do,
+};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Run many trials of convergence, and set them beside the paper's bounds
 ///
@@ -45,6 +50,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     network: NetworkFlags,
 }
 
@@ -56,30 +63,54 @@ enum Engine {
     Netlist,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let whole_path = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut kept = arguments.merge.iter().chain(&arguments.results);
-    if arguments
-        .report
-        .as_deref()
-        .is_some_and(|report| kept.any(|path| whole_path(path) == whole_path(report)))
-    {
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    let (report, kept) = (arguments.report.as_deref(), arguments.results.as_deref());
+    let mut results = arguments.merge.iter().chain(&arguments.results).filter(|path| *path != "-");
+    if report.is_some_and(|report| results.any(|path| whole_path(path) == whole_path(report))) {
         return Err(Stop::bad_input("--report would overwrite a file of results"));
     }
-    let report = arguments.report.as_deref().map(SweepReport::create).transpose()?;
+    let printed_by = json.then_some("--json").or(arguments.csv.then_some("--csv"));
+    let is_piped = outputs::share_out(&[("--results", kept), ("--report", report)], printed_by)?;
+    report.map(|path| arguments.force.check(path, Kind::Report)).transpose()?;
+    let report = report.map(SweepReport::create).transpose()?;
     let results = match arguments.trials {
         Some(trials) => run_trials(arguments, trials)?,
-        None => Results::merge(&arguments.merge)?,
+        None => merge(arguments)?,
     };
     report.map(|report| report.finish(&results)).transpose()?;
 
     let (points, engine) = (results.summaries(), &results.heading.engine);
+    console::warn(&Vec::from_iter(points.iter().filter_map(left_out)));
     let ok = points.iter().all(|point| point.unconverged == 0);
     let frames: Vec<_> = points.iter().flat_map(|point| &point.frames).collect();
     Ok(Answer {
         text: if arguments.csv { tables::csv(&points) } else { tables::text(engine, &points) },
         json: json!({ "ok": ok, "engine": engine, "points": points, "frames": frames }),
         status: Status::of_check(ok),
+    }
+    .aside_if(is_piped))
+}
+
+fn left_out(point: &Summary) -> Option<String> {
+    let Summary { topology, slots, periods, greatest_degree, .. } = point;
+    (point.busy_share > 0.0 && *greatest_degree >= *slots as usize).then(|| {
+        format!(
+            "{}, T = {slots}, n = {periods}: nodes are left without a slot; {}",
+            topology.escape_debug(),
+            slots_that_would_do(*greatest_degree)
+        )
+    })
+}
+
+fn merge(arguments: &Arguments) -> Result<Results, Stop> {
+    unused::warn(&arguments.network.scenario()?, Job::Merge);
+    unused::warn_of(
+        &Vec::from_iter(arguments.threads.map(|_| "--threads".into())),
+        "--merge runs nothing",
+    );
+    Results::merge(&arguments.merge).map_err(|error| match error.file().map(PathBuf::from) {
+        Some(file) => Thing::Results.explain(&file, error),
+        None => error.into(),
     })
 }
 
@@ -95,13 +126,14 @@ fn run_trials(arguments: &Arguments, trials: u64) -> Result<Results, Stop> {
         .iter()
         .chain(&arguments.results)
         .try_for_each(|path| sweep.refuse_to_overwrite(path))?;
+    unused::warn(&scenarios[0], Job::Sweep { on_gates: sweep.on_gates });
     console::warn(&sweep.warnings);
 
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let threads = arguments.threads.map_or(cores, |threads| cores.min(threads.into()));
-    let mut meter = Meter::new();
+
     let progress = |done: usize, total: usize| {
-        meter.show(format!("{done} of {}", counted(total as u64, "trial")))
+        console::progress(format!("{done} of {}", counted(total as u64, "trial")))
     };
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
     sweep.run(shard, arguments.results.as_deref(), threads, progress).map_err(|halt| match halt {

@@ -1,5 +1,6 @@
 //! Runs a program, and turns its failure into one line.
 
+use crate::temporary::{Temporary, scratch_dir};
 use crate::tool::Tool;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -35,13 +36,22 @@ impl Program {
         command
     }
 
+    /// With a place for its own temporary files, which it cannot remove if it is stopped.
+    fn tidy_command(&self, folder: &Path) -> Result<(Command, Temporary), ToolError> {
+        let (mut command, scratch) =
+            (self.command(folder), scratch_dir().map_err(|error| self.failure(error))?);
+        command.env("TMPDIR", scratch.path());
+        Ok((command, scratch))
+    }
+
     pub fn failure(&self, cause: impl ToString) -> ToolError {
         ToolError::Failed { program: self.tool.name(), cause: cause.to_string() }
     }
 
     /// Runs it in `folder`, and gives all that it printed.
     pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<String, ToolError> {
-        let output = self.command(folder).args(arguments).output().map_err(|e| self.failure(e))?;
+        let (mut command, _scratch) = self.tidy_command(folder)?;
+        let output = command.args(arguments).output().map_err(|e| self.failure(e))?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         if output.status.success() {
             return Ok(text);
@@ -56,10 +66,10 @@ impl Program {
         arguments: &[&str],
         log: &str,
     ) -> Result<(), ToolError> {
-        let log = folder.join(log);
-        let run = || {
+        let (log, (mut command, _scratch)) = (folder.join(log), self.tidy_command(folder)?);
+        let mut run = || {
             let file = File::create(&log)?;
-            self.command(folder).args(arguments).stdout(file.try_clone()?).stderr(file).status()
+            command.args(arguments).stdout(file.try_clone()?).stderr(file).status()
         };
         let status = run().map_err(|error| self.failure(error))?;
         if status.success() {

@@ -1,9 +1,9 @@
 //! Output files that appear whole or not at all.
 
+use crate::{Temporary, sealed};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use tempfile::{TempDir, TempPath};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {cause}", path.display())]
@@ -18,12 +18,17 @@ impl OutputError {
     }
 }
 
+/// `-`, or another name for where standard output goes.
+pub fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
+}
+
 /// Writes beside the target, and takes its place on [`finish`](Self::finish).
 pub struct WholeFile {
     target: PathBuf,
-    file: BufWriter<File>,
+    file: BufWriter<Box<dyn Write + Send>>,
     /// `None` for a device or a pipe, which a rename would destroy.
-    draft: Option<TempPath>,
+    draft: Option<Temporary>,
 }
 
 impl WholeFile {
@@ -32,27 +37,49 @@ impl WholeFile {
     }
 
     fn open(path: &Path) -> io::Result<Self> {
-        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            let file = BufWriter::new(File::create(path)?);
-            return Ok(Self { target: path.to_owned(), file, draft: None });
+        let direct = |file: Box<dyn Write + Send>| Self {
+            target: path.to_owned(),
+            file: BufWriter::new(file),
+            draft: None,
+        };
+        if is_standard_output(path) {
+            return Ok(direct(Box::new(io::stdout())));
+        } else if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            return Ok(direct(Box::new(File::create(path)?)));
         }
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         if !folder.is_dir() {
             return Err(io::Error::other("its folder does not exist"));
         }
-        let mut builder = tempfile::Builder::new();
-        let draft = builder.prefix(".sstdma-").make_in(folder, |path| File::create_new(path))?;
-        let (file, draft) = draft.into_parts();
-        Ok(Self { target, file: BufWriter::new(file), draft: Some(draft) })
+        let (draft, file) = Temporary::new(|| {
+            let mut builder = tempfile::Builder::new();
+            let draft =
+                builder.prefix(".sstdma-").make_in(folder, |path| File::create_new(path))?;
+            let (file, path) = draft.keep()?;
+            Ok((path, file))
+        })?;
+        Ok(Self { target, file: BufWriter::new(Box::new(file)), draft: Some(draft) })
     }
 
     pub fn finish(&mut self) -> Result<(), OutputError> {
-        let failed = OutputError::at(&self.target);
-        self.file.flush().map_err(&failed)?;
-        self.draft
-            .take()
-            .map_or(Ok(()), |draft| draft.persist(&self.target).map_err(|e| failed(e.error)))
+        Self::finish_together(std::slice::from_mut(self))
+    }
+
+    /// None replaces an older file until all are written.
+    fn finish_together(files: &mut [Self]) -> Result<(), OutputError> {
+        let mut moves = Vec::new();
+        for Self { target, file, draft } in files {
+            file.flush().map_err(OutputError::at(target))?;
+            moves.extend(draft.take().map(|draft| (draft, target.clone())));
+        }
+        Temporary::rename_all(&moves)
+    }
+
+    fn holding(path: &Path, content: &[u8]) -> Result<Self, OutputError> {
+        let mut file = Self::create(path)?;
+        file.write_all(content).map_err(OutputError::at(path))?;
+        Ok(file)
     }
 }
 
@@ -67,19 +94,22 @@ impl Write for WholeFile {
 }
 
 pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), OutputError> {
-    let mut file = WholeFile::create(path)?;
-    file.write_all(content.as_ref()).map_err(OutputError::at(path))?;
-    file.finish()
+    WholeFile::holding(path, content.as_ref())?.finish()
 }
 
-/// A folder that is removed when dropped.
-pub fn scratch_dir() -> Result<TempDir, OutputError> {
-    TempDir::with_prefix("sstdma-").map_err(OutputError::at(&std::env::temp_dir()))
+/// Writes generated files, given by name and text, so that they always fit each other.
+pub fn write_sealed(folder: &Path, files: &[(&str, &str)]) -> Result<(), OutputError> {
+    fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
+    let draft = |&(name, text): &(&str, &str)| {
+        WholeFile::holding(&folder.join(name), sealed(name, text).as_bytes())
+    };
+    WholeFile::finish_together(&mut files.iter().map(draft).collect::<Result<Vec<_>, _>>()?)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scratch_dir;
 
     #[test]
     fn an_unfinished_file_leaves_the_old_one_and_no_litter() {

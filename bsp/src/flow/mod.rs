@@ -6,13 +6,13 @@ mod tools;
 mod vivado;
 
 pub use open::OpenFlow;
-pub use synth::{Target, synthesize_core};
+pub use synth::{Target, synthesis_files, synthesize_core};
 pub use vivado::build_with_vivado;
 
 use crate::design::Design;
 use crate::fasm::FasmError;
 use crate::gateware::PRIMITIVES;
-use sstdma_toolchain::{OutputError, ToolError, write_whole};
+use sstdma_toolchain::{OutputError, ToolError, write_sealed};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -46,6 +46,37 @@ pub struct Built {
     pub fmax_mhz: f64,
 }
 
+/// What a flow may put in its folder.
+pub struct Files {
+    /// Written by us. The first is there only after a build of the same design.
+    pub sources: Vec<String>,
+    /// Written by other programs.
+    pub products: Vec<String>,
+}
+
+pub fn build_files(design: &Design, with_vivado: bool) -> Files {
+    let (script, endings, logs): (&[&str], &[&str], &[&str]) = match with_vivado {
+        true => (
+            &["build.tcl"],
+            &["results", "unchecked.bit", "utilization.rpt", "timing.rpt"],
+            &["vivado.log"],
+        ),
+        false => (
+            &[],
+            &["json", "fasm", "frames", "unchecked", "readback"],
+            &["yosys.log", "nextpnr.log", "xc7frames2bit.log", "bitread.log"],
+        ),
+    };
+    let constraints = design.constraints.iter().map(|(name, _)| name.as_str());
+    let sources = constraints.chain([DESIGN_FILE, PRIMITIVES_FILE]).chain(script.iter().copied());
+    let endings = ["bit", "bit.previous"].iter().chain(endings);
+    let products = endings.map(|ending| format!("{}.{ending}", design.kind.name()));
+    Files {
+        sources: sources.map(String::from).collect(),
+        products: products.chain(logs.iter().map(|&log| log.into())).collect(),
+    }
+}
+
 /// The output folder during a build.
 struct Workspace<'a> {
     folder: &'a Path,
@@ -55,17 +86,14 @@ struct Workspace<'a> {
 impl<'a> Workspace<'a> {
     /// Writes the sources. An older bitstream is set aside, so that it cannot pass for the new one.
     fn prepare(folder: &'a Path, design: &Design) -> Result<Self, FlowError> {
-        fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
         let workspace = Self { folder, name: design.kind.name() };
         let old = workspace.path("bit");
         if old.exists() {
             fs::rename(&old, workspace.path("bit.previous")).map_err(OutputError::at(&old))?;
         }
-        write_whole(&folder.join(DESIGN_FILE), &design.verilog)?;
-        write_whole(&folder.join(PRIMITIVES_FILE), PRIMITIVES)?;
-        for (name, text) in &design.constraints {
-            write_whole(&folder.join(name), text)?;
-        }
+        let mut files = vec![(DESIGN_FILE, design.verilog.as_str()), (PRIMITIVES_FILE, PRIMITIVES)];
+        files.extend(design.constraints.iter().map(|(name, text)| (name.as_str(), text.as_str())));
+        write_sealed(folder, &files)?;
         Ok(workspace)
     }
 

@@ -1,10 +1,10 @@
 //! Area and routed speed of the core alone.
 
 use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
-use super::{Area, FlowError};
+use super::{Area, Files, FlowError};
 use crate::PART;
 use sstdma_hdl::{Core, top_ports};
-use sstdma_toolchain::{DataFiles, OutputError, Tool, write_whole};
+use sstdma_toolchain::{DataFiles, Tool, write_sealed};
 use std::path::Path;
 
 const CORE: &str = "sstdma_core";
@@ -55,6 +55,13 @@ endmodule
     )
 }
 
+pub fn synthesis_files() -> Files {
+    Files {
+        sources: ["harness.v", "harness.xdc"].map(String::from).into(),
+        products: ["harness.json", "yosys.log", "nextpnr.log"].map(String::from).into(),
+    }
+}
+
 /// Gives the core's own area, without the harness, and its routed frequency in MHz.
 pub fn synthesize_core(
     target: Target,
@@ -82,15 +89,15 @@ pub fn synthesize_core(
     };
     let (yosys, router) = (Tool::YOSYS.find()?, router.find()?);
 
-    std::fs::create_dir_all(folder).map_err(OutputError::at(folder))?;
     let core = sstdma_hdl::verilog(Core::default(), CORE);
-    write_whole(&folder.join("harness.v"), harness(&core) + &core)?;
+
     let place = |(port, pin)| {
         format!(
             "set_property PACKAGE_PIN {pin} [get_ports {port}]\nset_property IOSTANDARD LVCMOS33 [get_ports {port}]\n"
         )
     };
-    write_whole(&folder.join("harness.xdc"), XC7_PINS.map(place).concat())?;
+    let (design, pins) = (harness(&core) + &core, XC7_PINS.map(place).concat());
+    write_sealed(folder, &[("harness.v", &design), ("harness.xdc", &pins)])?;
 
     stage("synthesizing (Yosys)");
     let script = format!(

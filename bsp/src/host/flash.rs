@@ -2,10 +2,9 @@
 
 use super::frontpanel::Device;
 use super::{BoardError, bit_file};
-use sstdma_toolchain::{Tool, scratch_dir, write_whole};
+use sstdma_toolchain::{Temporary, Tool, scratch_dir, write_whole};
 use std::io::Read;
 use std::path::Path;
-use tempfile::TempDir;
 
 const COPY: &str = "design.bit";
 /// Many times what the chip holds.
@@ -27,7 +26,7 @@ pub fn flash_over_jtag(bitstream: &Path, cable: &str) -> Result<(), BoardError> 
 }
 
 /// The loader gets the very bytes that were checked, under a name that it cannot stumble over.
-fn checked_copy(path: &Path) -> Result<TempDir, BoardError> {
+fn checked_copy(path: &Path) -> Result<Temporary, BoardError> {
     let refuse = |cause: String| BoardError::BadBitstream { path: path.to_owned(), cause };
     let mut bytes = Vec::new();
     std::fs::File::open(path)

@@ -5,10 +5,9 @@ use super::{Build, wrapper};
 use crate::error::Error;
 use crate::pins::NodeSet;
 use crate::pins::ports::{INPUT_BITS, OUTPUT_BITS};
-use sstdma_toolchain::{Program, Tool, ToolError, scratch_dir, write_whole};
+use sstdma_toolchain::{Program, Temporary, Tool, ToolError, scratch_dir, write_whole};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
-use tempfile::TempDir;
 
 pub(super) struct Icarus {
     vvp: Program,
@@ -16,7 +15,7 @@ pub(super) struct Icarus {
     requests: BufWriter<ChildStdin>,
     answers: BufReader<ChildStdout>,
     applied: Vec<u128>,
-    _folder: TempDir,
+    _folder: Temporary,
 }
 
 impl Icarus {

@@ -6,7 +6,9 @@ use sstdma_toolchain::{
 };
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
+const MOST_BUILDS_KEPT: usize = 32;
 const NODES: &str = include_str!("verilator_nodes.cpp");
 const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign fast --x-initial 0 --noassert -Wno-fatal \
     --output-split 0 --top-module node --prefix Vnode --Mdir . node.v";
@@ -24,6 +26,7 @@ pub(super) fn library(verilog: &str) -> Result<PathBuf, Error> {
     let library =
         cache.join(format!("node-{:016x}.so", fingerprint([&tools, NODES, verilog].concat())));
     if library.is_file() {
+        mark_used(&library);
         return Ok(library);
     }
 
@@ -41,6 +44,8 @@ pub(super) fn library(verilog: &str) -> Result<PathBuf, Error> {
         )?;
     }
 
+    mark_used(&runtime);
+    prune(&cache);
     write_whole(&folder.join("node.v"), verilog)?;
     verilator.run(folder, &Vec::from_iter(VERILATOR_FLAGS.split(' ')))?;
     let files = fs::read_dir(folder).map_err(|error| verilator.failure(error))?.flatten();
@@ -50,6 +55,27 @@ pub(super) fn library(verilog: &str) -> Result<PathBuf, Error> {
     let source = includes.collect::<String>() + NODES;
     build.compile(&source, &["-shared", &runtime.to_string_lossy()], &library)?;
     Ok(library)
+}
+
+/// A cache that cannot be written to is still good for reading.
+fn mark_used(path: &Path) {
+    let _ = fs::File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
+}
+
+/// Keeps the builds that were used last. A library that is loaded lives on without its name.
+fn prune(cache: &Path) {
+    let entries = fs::read_dir(cache).into_iter().flatten().flatten();
+    let is_ours =
+        |name: &str| ["node-", "runtime-", ".sstdma-"].iter().any(|start| name.starts_with(start));
+    let mut builds: Vec<(SystemTime, PathBuf)> = entries
+        .filter(|entry| is_ours(&entry.file_name().to_string_lossy()))
+        .filter_map(|entry| Some((entry.metadata().ok()?.modified().ok()?, entry.path())))
+        .collect();
+    builds.sort();
+    for (_, path) in builds.iter().rev().skip(MOST_BUILDS_KEPT) {
+        // Another run may be pruning too.
+        let _ = fs::remove_file(path);
+    }
 }
 
 struct Compiler<'a> {
@@ -68,5 +94,28 @@ impl Compiler<'_> {
         let built =
             fs::read(self.folder.join("built")).map_err(|error| self.program.failure(error))?;
         Ok(write_whole(target, built)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::time::Duration;
+
+    #[test]
+    fn the_cache_keeps_the_builds_that_were_used_last_and_files_of_others() {
+        let cache = scratch_dir().unwrap();
+        let path = |name: &str| cache.path().join(name);
+        let names = (0..40).map(|age| format!("node-{age}.so")).chain(["notes".into()]);
+        for (age, name) in (1..).zip(names) {
+            let file = fs::File::create(path(&name)).unwrap();
+            file.set_modified(SystemTime::now() - Duration::from_secs(60 * age)).unwrap();
+        }
+        mark_used(&path("node-39.so"));
+        prune(cache.path());
+        assert_eq!(fs::read_dir(cache.path()).unwrap().count(), MOST_BUILDS_KEPT + 1);
+        let kept =
+            ["node-39.so", "node-30.so", "notes", "node-31.so"].map(|name| path(name).exists());
+        assert_eq!(kept, [true, true, true, false]);
     }
 }

@@ -1,8 +1,7 @@
 //! Yosys makes one circuit of the core and a harness, and ABC searches it.
 
 use crate::error::Error;
-use sstdma_toolchain::{Program, Tool, scratch_dir, write_whole};
-use tempfile::TempDir;
+use sstdma_toolchain::{Program, Temporary, Tool, scratch_dir, write_whole};
 
 /// The core loses its initial values, and no pass may take a free first state for a chosen one.
 const TO_CIRCUIT: &str = "read_verilog core.v; hierarchy -top sstdma_core; proc; memory; flatten; \
@@ -21,7 +20,7 @@ const MOST_FLIP_FLOPS: usize = 10_000;
 pub(crate) struct Circuit {
     yosys: Program,
     abc: Program,
-    folder: TempDir,
+    folder: Temporary,
 }
 
 impl Circuit {

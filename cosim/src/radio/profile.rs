@@ -68,7 +68,11 @@ figures! {
 }
 
 impl RadioKeys {
-    pub(crate) fn built_in(name: &str) -> Option<&'static str> {
+    pub fn is_profile(path: &Path) -> bool {
+        TomlFile::read(path).and_then(|file| file.parse::<Self>(FORMAT)).is_ok()
+    }
+
+    pub fn built_in(name: &str) -> Option<&'static str> {
         BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, text)| text)
     }
 

@@ -5,6 +5,7 @@ mod delays;
 mod events;
 mod faults;
 mod file;
+mod given;
 mod motion;
 mod network;
 mod plan;
@@ -20,7 +21,7 @@ pub(crate) use delays::Delays;
 pub(crate) use events::Action;
 pub(crate) use faults::Upset;
 pub(crate) use motion::Motion;
-pub use plan::Plan;
+pub use plan::{Plan, slots_that_would_do};
 pub use radio::RadioPlan;
 pub(crate) use time::NodeTime;
 pub(crate) use traffic::Traffic;
@@ -106,7 +107,7 @@ impl Scenario {
     /// Fixes every random choice. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.keys.seed = Some(seed);
-        self
+        self.overriding("seed")
     }
 
     /// Runs exactly this many frames, instead of until the configuration is legal.

@@ -170,6 +170,31 @@ impl Plan {
         names.iter().map(|name| directory.find(name).map_err(InputError::new)).collect()
     }
 
+    /// For hardware that is built from this plan.
+    pub fn slot_time_warning(&self) -> Option<String> {
+        let radio = self.radio.as_ref()?;
+        let period = f64::from(self.settings.timing().period_clocks) / self.clock.hertz;
+        let slot_time = radio.slot_time.filter(|&slot_time| period > slot_time * (1.0 + 1e-9))?;
+        let microseconds = |seconds: f64| (seconds * 1e9).round() / 1e3;
+        Some(format!(
+            "a period of {} µs is over the slot time of radio {}, {} µs: `sstdma epsilon` shows what makes it so long",
+            microseconds(period),
+            radio.name,
+            microseconds(slot_time)
+        ))
+    }
+
+    /// For a network that is not run here, so that it is not known who is left out.
+    pub fn crowding_warning(&self) -> Option<String> {
+        let (slots, degree) = (self.settings.protocol().slots, self.graph().greatest_degree());
+        (degree >= slots as usize).then(|| {
+        format!(
+            "a node has {degree} neighbours and a frame has {slots} slots, so nodes may be left without one: {}",
+            slots_that_would_do(degree)
+        )
+    })
+    }
+
     fn periods_of(&self, node: usize) -> Span {
         self.settings.protocol().priority_periods[usize::from(self.traffic[node].priority)]
     }
@@ -228,5 +253,15 @@ impl Plan {
             self.warnings
                 .push(format!("the run's {frames} frames end before the event in frame {event}"));
         }
+    }
+}
+
+/// With more slots than any node has neighbours, one is always free.
+pub fn slots_that_would_do(greatest_degree: usize) -> String {
+    match greatest_degree + 1 {
+        enough if enough <= Protocol::MOST_SLOTS as usize => {
+            format!("--slots {enough} would give each its own")
+        }
+        enough => format!("that takes {enough} slots, which is past the limit, so shorten --range"),
     }
 }

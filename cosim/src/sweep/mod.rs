@@ -62,7 +62,7 @@ fn check_size(trials: u64, points: usize) -> Result<(), String> {
 pub struct Sweep {
     points: Vec<Point>,
     trials: u64,
-    on_gates: bool,
+    pub on_gates: bool,
     vectors: Vectors,
     pub warnings: Vec<String>,
 }
@@ -106,7 +106,7 @@ impl Sweep {
         shard: Shard,
         journal: Option<&Path>,
         threads: usize,
-        progress: impl FnMut(usize, usize) + Send,
+        mut progress: impl FnMut(usize, usize) + Send,
     ) -> Result<Results, Halt> {
         let engine = if self.on_gates { "netlist" } else { "model" };
         let mut results =
@@ -126,6 +126,7 @@ impl Sweep {
         }
         let total =
             results.trials.len() + batches.iter().map(|(_, trials)| trials.len()).sum::<usize>();
+        progress(results.trials.len(), total);
         let shared = Mutex::new((&mut results, journal, progress));
         let run_batch = |(point, trials): (&Point, Vec<u64>)| {
             let done = match self.on_gates {

@@ -5,7 +5,7 @@ use super::trial::Trial;
 use crate::error::{Error, InputError};
 use crate::input::text;
 use serde::{Deserialize, Serialize};
-use sstdma_toolchain::OutputError;
+use sstdma_toolchain::{OutputError, is_standard_output};
 use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
 use std::io::{self, Write};
@@ -69,9 +69,15 @@ fn absorb(results: &mut Option<Results>, text: &str) -> Result<(), InputError> {
     lines.try_for_each(|(number, line)| match serde_json::from_str(line) {
         Ok(value) => absorb_line(results, value).map_err(|cause| InputError::at(number, cause)),
         // What an interruption tore off is run again.
-        Err(error) if error.is_eof() && !line.ends_with('\n') && results.is_some() => Ok(()),
+        Err(error) if error.is_eof() && is_torn(line) && results.is_some() => Ok(()),
         Err(_) => Err(InputError::at(number, "this is not a line of a sweep's --results")),
     })
+}
+
+/// Only the start of a line of ours may be dropped: anything else is someone's text.
+fn is_torn(line: &str) -> bool {
+    let begins = |start: &&str| line.starts_with(start) || start.starts_with(line);
+    !line.ends_with('\n') && ["{\"format\":1,\"engine\":", "{\"point\":"].iter().any(begins)
 }
 
 fn absorb_line(results: &mut Option<Results>, line: serde_json::Value) -> Result<(), String> {
@@ -112,46 +118,48 @@ fn absorb_line(results: &mut Option<Results>, line: serde_json::Value) -> Result
 /// The file that a sweep adds its trials to as they finish.
 pub(super) struct Journal {
     path: PathBuf,
-    file: File,
+    file: Box<dyn Write + Send>,
 }
 
 impl Journal {
     /// Also takes over the trials that are in it.
     pub fn open(path: &Path, results: &mut Results) -> Result<Self, Error> {
-        let failed = OutputError::at(path);
-        let file = File::options().create(true).append(true).open(path).map_err(&failed)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(InputError::new(
-                "another sweep is writing here: give each shard its own file",
-            )
-            .in_file(path)
-            .into());
-        }
+        let file: Box<dyn Write + Send> = match is_standard_output(path) {
+            true => Box::new(io::stdout()),
+            false => Box::new(Self::resume(path, results)?),
+        };
         let mut journal = Self { path: path.to_owned(), file };
-        let length = journal.file.metadata().map_err(&failed)?.len();
-        if length > 0 {
-            let (old, mut kept) = (text::read(path, MOST_MEGABYTES)?, Some(results.clone()));
-            absorb(&mut kept, &old).map_err(|error| error.in_file(path))?;
-            journal.end_last_line(&old, length)?;
-            results.trials = kept.map(|kept| kept.trials).unwrap_or_default();
-        }
         journal.append(&[&results.heading])?;
         Ok(journal)
     }
 
-    fn end_last_line(&mut self, old: &str, length: u64) -> Result<(), Error> {
-        let bytes = std::fs::read(&self.path).map_err(OutputError::at(&self.path))?;
-        if text::encoding_of(&bytes) != encoding_rs::UTF_8 {
-            return Err(InputError::new("save it as UTF-8 to go on with it")
-                .in_file(&self.path)
-                .into());
+    fn resume(path: &Path, results: &mut Results) -> Result<File, Error> {
+        let (failed, refuse) =
+            (OutputError::at(path), |cause: &str| InputError::new(cause).in_file(path));
+        let mut file = File::options().create(true).append(true).open(path).map_err(&failed)?;
+        let found = file.metadata().map_err(&failed)?;
+        if found.is_file() && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+            return Err(
+                refuse("another sweep is writing here: give each shard its own file").into()
+            );
+        } else if found.len() == 0 {
+            return Ok(file);
+        }
+        let (old, mut kept) = (text::read(path, MOST_MEGABYTES)?, Some(results.clone()));
+        absorb(&mut kept, &old).map_err(|error| error.in_file(path))?;
+        results.trials = kept.map(|kept| kept.trials).unwrap_or_default();
+
+        let bytes = std::fs::read(path).map_err(&failed)?;
+        if text::encoding_of(&bytes) != encoding_rs::UTF_8 || std::str::from_utf8(&bytes).is_err() {
+            return Err(refuse("unpack it, or save it as UTF-8, to go on with it").into());
         }
         let last = old.rsplit('\n').next().unwrap_or("");
         let ended = match serde_json::from_str::<serde_json::Value>(last) {
-            Ok(_) => self.file.write_all(b"\n"),
-            Err(_) => self.file.set_len(length.saturating_sub(last.len() as u64)),
+            Ok(_) => file.write_all(b"\n"),
+            Err(_) => file.set_len(found.len().saturating_sub(last.len() as u64)),
         };
-        Ok(ended.map_err(OutputError::at(&self.path))?)
+        ended.map_err(&failed)?;
+        Ok(file)
     }
 
     pub fn append(&mut self, lines: &[impl Serialize]) -> Result<(), OutputError> {
@@ -161,7 +169,7 @@ impl Journal {
                 serde_json::to_writer(&mut text, line)?;
                 text.push(b'\n');
             }
-            self.file.write_all(&text)
+            self.file.write_all(&text).and_then(|()| self.file.flush())
         };
         write().map_err(OutputError::at(&self.path))
     }

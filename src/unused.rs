@@ -1,0 +1,163 @@
+//! Warns of flags and scenario keys that a command takes, but has no use for.
+
+use crate::console;
+use sstdma_cosim::Scenario;
+
+/// Keys, or whole tables, and why they have no effect.
+type Ignored = (&'static [&'static str], &'static str);
+
+const SIMULATED: Ignored = (
+    &[
+        "frames",
+        "faults",
+        "event",
+        "network.data_range",
+        "mac.entropy_bits",
+        "traffic.load",
+        "traffic.bytes",
+        "traffic.source_stalls",
+        "traffic.phy_stalls",
+        "node.load",
+        "node.bytes",
+        "node.source_stalls",
+        "node.phy_stalls",
+        "node.clock_error",
+        "node.clock_phase",
+        "node.pulse_delay",
+    ],
+    "only cosim and sweep simulate a network",
+);
+const NO_BOARD: Ignored = (&["board"], "this command sets up no board");
+const ONE_NODE: Ignored = (&["node"], "this command sets up one node, which has no name");
+
+/// What a scenario is given to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Job {
+    Cosim,
+    Sweep {
+        on_gates: bool,
+    },
+    Merge,
+    Epsilon,
+    Verilog,
+    Node {
+        has_uart: bool,
+    },
+    Testbed {
+        has_uart: bool,
+    },
+    SimulatedBoards,
+    /// `board configure` with nothing that a setting follows from.
+    Switches,
+}
+
+impl Job {
+    fn ignores(self, scenario: &Scenario) -> Vec<Ignored> {
+        let mut ignored: Vec<Ignored> = match self {
+            Self::Cosim => return vec![NO_BOARD],
+            Self::Sweep { on_gates } => {
+                let mut ignored =
+                    vec![(&["frames"][..], "a trial runs until it is legal"), NO_BOARD];
+                ignored.extend((!on_gates).then_some(ON_THE_MODEL));
+                return ignored;
+            }
+            Self::Merge => return vec![(&[""], "--merge runs nothing")],
+            Self::Switches => {
+                return vec![(
+                    &[""],
+                    "settings change only with a scenario, --radio, --topology, --slots or --periods",
+                )];
+            }
+            Self::Epsilon => vec![
+                SIMULATED,
+                NO_BOARD,
+                (&["node", "traffic"], "the budget is the same for all nodes and packets"),
+            ],
+            Self::Verilog => vec![
+                SIMULATED,
+                ONE_NODE,
+                (
+                    &["board.pulse_source", "board.baud", "board.bit_rate"],
+                    "the export has no pulse source, UART or PHY",
+                ),
+            ],
+            Self::Node { .. } | Self::SimulatedBoards => vec![SIMULATED, ONE_NODE],
+            Self::Testbed { .. } => vec![
+                SIMULATED,
+                (
+                    &["board.enabled", "board.pulse_source", "board.bit_rate"],
+                    "the testbed always runs, and has no radio",
+                ),
+            ],
+        };
+        let is_node = matches!(self, Self::Node { .. } | Self::SimulatedBoards);
+        let has_uart = !matches!(
+            self,
+            Self::Node { has_uart: false }
+                | Self::Testbed { has_uart: false }
+                | Self::SimulatedBoards
+        );
+        let draws = self == Self::SimulatedBoards || scenario.has_random_topology();
+        let given = scenario.given();
+        let has = |key: &str| given.iter().any(|given| given.key == key);
+        let needs_no_graph = has("mac.slots") && !matches!(self, Self::Testbed { .. });
+        let conditional: [(bool, Ignored); _] = [
+            (!draws, (&["seed"], "nothing here is drawn at random")),
+            (!has_uart, (&["board.baud"], "it is built into a bitstream with a UART")),
+            (
+                scenario.has_radio(),
+                (&["timing.frames_per_pulse"], "the radio's pulse_interval decides it"),
+            ),
+            (
+                is_node && !scenario.has_radio(),
+                (&["medium.preamble", "medium.byte"], "the board's own PHY decides the airtime"),
+            ),
+            (
+                needs_no_graph && !scenario.has_radio(),
+                (&["network"], "here it only decides the number of slots, and that is given"),
+            ),
+        ];
+        ignored.extend(conditional.into_iter().filter_map(|(holds, keys)| holds.then_some(keys)));
+        ignored
+    }
+}
+
+const ON_THE_MODEL: Ignored = (
+    &[
+        "timing",
+        "medium",
+        "network.data_range",
+        "traffic.load",
+        "traffic.bytes",
+        "traffic.source_stalls",
+        "traffic.phy_stalls",
+        "node.load",
+        "node.bytes",
+        "node.source_stalls",
+        "node.phy_stalls",
+    ],
+    "engine model has no clocks and no packets, but --engine netlist does",
+);
+
+/// One line for each reason, with all that it applies to.
+pub fn warn(scenario: &Scenario, job: Job) {
+    let mut given = scenario.given();
+    for (keys, reason) in job.ignores(scenario) {
+        let is_under = |key: &str, table: &str| {
+            table.is_empty()
+                || key
+                    .strip_prefix(table)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let ignored =
+            given.extract_if(.., |given| keys.iter().any(|key| is_under(&given.key, key)));
+        warn_of(&Vec::from_iter(ignored.map(|given| given.spelling)), reason);
+    }
+}
+
+pub fn warn_of(names: &[String], reason: &str) {
+    let verb = if names.len() == 1 { "has" } else { "have" };
+    if !names.is_empty() {
+        console::warn(&[format!("{} {verb} no effect: {reason}", names.join(", "))]);
+    }
+}
