@@ -3,7 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-use common::{Desk, quote};
+use common::{Desk, Ran, quote};
 
 fn exported() -> Desk {
     let desk = Desk::new();
@@ -24,6 +24,45 @@ fn cocotb_configures_two_cores_and_passes_packets() {
     desk.shell(&format!("COCOTB_LOG_LEVEL=INFO {} pair_test.py", from_python("python")))
         .exits(0)
         .says("PASS=1 FAIL=0");
+}
+
+/// One core with the shortest slots, that runs from reset.
+fn reset_bench() -> Desk {
+    let desk = Desk::new();
+    let scenario = "mac = { slots = 2, periods = 2 }\nboard.enabled = true\n\
+                    timing = { period = '4 clocks', data = '34 clocks', max_bytes = 6 }";
+    desk.write("quick.toml", scenario).write("reset_test.py", include_str!("reset_test.py"));
+    desk.run("verilog quick.toml --out rtl").exits(0);
+    desk
+}
+
+fn reset_tests(desk: &Desk, names: &str) -> Ran {
+    desk.shell(&format!("COCOTB_LOG_LEVEL=INFO {} reset_test.py {names}", from_python("python")))
+}
+
+#[test]
+fn a_reset_at_any_clock_costs_at_most_that_packet_and_writes_keep_to_their_strobes() {
+    reset_tests(&reset_bench(), "").exits(0).says("PASS=6 FAIL=0");
+}
+
+#[test]
+fn the_reset_bench_catches_planted_faults() {
+    let desk = reset_bench();
+    let verilog = desk.read("rtl/sstdma_axi.v");
+    for (right, wrong, test, cause) in [
+        ("tlast | reset__resetting", "tlast", "reset_while_sending", "the next packet is lost"),
+        ("recv__valid & running", "recv__valid", "handshakes_are_low_in_reset", "high in reset"),
+        ("answering = running & ", "answering = ", "handshakes_are_low_in_reset", "s_axi_bvalid"),
+        ("resetting = active__q", "resetting = ~aresetn", "reset_while_refusing", "a reset of 1 "),
+        ("has_bytes__q;", "writing__q;", "a_write_acts_only_through_its_strobes", "strobes 0000"),
+    ] {
+        let at = verilog.rfind(right).expect(right);
+        desk.write(
+            "rtl/sstdma_axi.v",
+            [&verilog[..at], wrong, &verilog[at + right.len()..]].concat(),
+        );
+        reset_tests(&desk, test).exits(1).says(cause);
+    }
 }
 
 #[test]

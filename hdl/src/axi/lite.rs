@@ -35,11 +35,13 @@ enum Step {
 /// Carries out one access at a time, taking reads and writes in turn.
 ///
 /// A request stands until it is accepted, so it is accepted last, once the register has answered.
-/// The bytes that a write leaves out keep their value.
+/// The bytes that a write leaves out keep their value, and a write of no bytes is only answered:
+/// a bus that splits a 64-bit write sends one to the word next door.
 #[derive(LogicBlock)]
 pub(super) struct LiteSlave {
     pub clock: Signal<In, Clock>,
-    pub reset: Signal<In, Bit>,
+    pub resetting: Signal<In, Bit>,
+    pub running: Signal<In, Bit>,
     pub axi: AxiLite,
     pub bus: Signal<Out, Bus>,
     pub read: Signal<In, Bits<32>>,
@@ -54,7 +56,7 @@ pub(super) struct LiteSlave {
     writing: DFF<Bit>,
     address: DFF<Bits<8>>,
     word: DFF<Bits<32>>,
-    resetting: DFF<Bit>,
+    has_bytes: DFF<Bit>,
 }
 
 impl LiteSlave {
@@ -62,8 +64,8 @@ impl LiteSlave {
         crate::with_defaults!(Self {
             settle_clocks: Constant::new(SETTLE_CLOCKS.to_bits()),
             top_byte: Constant::new(0xff00_0000_u32.to_bits());
-            clock, reset, axi, bus, read, accepting, answering, replaced, step, waited, writing,
-            address, word, resetting
+            clock, resetting, running, axi, bus, read, accepting, answering, replaced, step, waited, writing,
+            address, word, has_bytes
         })
     }
 }
@@ -72,7 +74,8 @@ impl Logic for LiteSlave {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, step, writing, address, word);
-        clock!(self, clock, waited, resetting);
+        clock!(self, clock, waited, has_bytes);
+        self.has_bytes.d.next = self.writing.q.val() & self.axi.wstrb.val().any();
         self.replaced.next = 0.into();
         if self.writing.q.val() & self.axi.wstrb.val().get_bit(0) {
             self.replaced.next = 0xff.into();
@@ -120,13 +123,12 @@ impl Logic for LiteSlave {
                 }
             }
         }
-        if self.reset.val() {
+        if !self.running.val() {
             self.step.d.next = Step::Idle;
         }
-        self.resetting.d.next = self.reset.val();
 
-        self.accepting.next = self.step.q.val() == Step::Accepting;
-        self.answering.next = self.step.q.val() == Step::Answering;
+        self.accepting.next = self.running.val() & (self.step.q.val() == Step::Accepting);
+        self.answering.next = self.running.val() & (self.step.q.val() == Step::Answering);
         self.axi.awready.next = self.accepting.val() & self.writing.q.val();
         self.axi.wready.next = self.accepting.val() & self.writing.q.val();
         self.axi.arready.next = self.accepting.val() & !self.writing.q.val();
@@ -137,7 +139,7 @@ impl Logic for LiteSlave {
         self.axi.rdata.next = self.word.q.val();
         self.bus.next.address = self.address.q.val();
         self.bus.next.data = self.word.q.val();
-        self.bus.next.write = self.accepting.val() & self.writing.q.val();
-        self.bus.next.reset = self.resetting.q.val();
+        self.bus.next.write = (self.step.q.val() == Step::Accepting) & self.has_bytes.q.val();
+        self.bus.next.reset = self.resetting.val();
     }
 }

@@ -2,10 +2,12 @@
 
 mod interrupts;
 mod lite;
+mod reset;
 
 use crate::registers::{ManagedCore, PowerUp};
 use interrupts::Interrupts;
 use lite::{AxiLite, LiteSlave};
+use reset::Reset;
 use rust_hdl::prelude::*;
 
 /// Its ports are named so that vendors' tools infer the buses.
@@ -27,6 +29,8 @@ pub struct AxiCore {
     pub beacon: Signal<Out, Bit>,
     pub slot_start: Signal<Out, Bit>,
     pub period_start: Signal<Out, Bit>,
+    running: Signal<Local, Bit>,
+    reset: Reset,
     lite: LiteSlave,
     mac: ManagedCore,
     interrupts: Interrupts,
@@ -55,7 +59,7 @@ impl AxiCore {
         crate::with_defaults!(Self {
             lite: LiteSlave::new(), mac: ManagedCore::new(power_up), interrupts: Interrupts::new();
             aclk, aresetn, irq, s_axi, s_axis, m_axis, m_axis_phy, s_axis_phy, phy_tx_done, pulse,
-            carrier, entropy, tx_en, beacon, slot_start, period_start
+            carrier, entropy, tx_en, beacon, slot_start, period_start, running, reset
         })
     }
 }
@@ -66,7 +70,11 @@ impl Logic for AxiCore {
         self.lite.clock.next = self.aclk.val();
         self.mac.clock.next = self.aclk.val();
         self.interrupts.clock.next = self.aclk.val();
-        self.lite.reset.next = !self.aresetn.val();
+        self.reset.clock.next = self.aclk.val();
+        self.reset.aresetn.next = self.aresetn.val();
+        self.running.next = self.reset.running.val();
+        self.lite.resetting.next = self.reset.resetting.val();
+        self.lite.running.next = self.running.val();
         AxiLite::link(&mut self.s_axi, &mut self.lite.axi);
         self.mac.bus.next = self.lite.bus.val();
         self.interrupts.bus.next = self.lite.bus.val();
@@ -74,14 +82,16 @@ impl Logic for AxiCore {
         self.interrupts.events.next = self.mac.events.val();
         self.irq.next = self.interrupts.request.val();
 
-        self.mac.send.valid.next = self.s_axis.tvalid.val();
+        // The core drops a cut packet up to its last byte. A source in reset has forgotten the
+        // packet, so the reset supplies that byte.
+        self.mac.send.valid.next = self.s_axis.tvalid.val() | self.reset.resetting.val();
         self.mac.send.data.next = self.s_axis.tdata.val();
-        self.mac.send.last.next = self.s_axis.tlast.val();
+        self.mac.send.last.next = self.s_axis.tlast.val() | self.reset.resetting.val();
         self.mac.send.length.next = self.s_axis.tuser.val().get_bits::<12>(0);
         self.mac.send.priority.next = self.s_axis.tuser.val().get_bits::<2>(12);
-        self.s_axis.tready.next = self.mac.send.ready.val();
+        self.s_axis.tready.next = self.mac.send.ready.val() & self.running.val();
 
-        self.m_axis_phy.tvalid.next = self.mac.phy_tx.valid.val();
+        self.m_axis_phy.tvalid.next = self.mac.phy_tx.valid.val() & self.running.val();
         self.m_axis_phy.tdata.next = self.mac.phy_tx.data.val();
         self.m_axis_phy.tlast.next = self.mac.phy_tx.last.val();
         self.m_axis_phy.tuser.next = self.mac.phy_tx.length.val();
@@ -92,9 +102,9 @@ impl Logic for AxiCore {
         self.mac.phy_rx.data.next = self.s_axis_phy.tdata.val();
         self.mac.phy_rx.last.next = self.s_axis_phy.tlast.val();
         self.mac.phy_rx.ok.next = self.s_axis_phy.tuser.val().any();
-        self.s_axis_phy.tready.next = self.mac.phy_rx.ready.val();
+        self.s_axis_phy.tready.next = self.mac.phy_rx.ready.val() & self.running.val();
 
-        self.m_axis.tvalid.next = self.mac.recv.valid.val();
+        self.m_axis.tvalid.next = self.mac.recv.valid.val() & self.running.val();
         self.m_axis.tdata.next = self.mac.recv.data.val();
         self.m_axis.tlast.next = self.mac.recv.last.val();
         if self.mac.recv.ok.val() {
