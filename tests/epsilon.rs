@@ -1,6 +1,6 @@
 mod common;
 
-use common::Desk;
+use common::{Desk, project};
 use serde_json::Value;
 
 fn number(value: &Value) -> f64 {
@@ -30,6 +30,69 @@ fn every_built_in_radio_has_a_source_or_an_assumption_for_each_figure() {
         }
         assert!((0.3..1.0).contains(&number(&result["data_share"])), "{result}");
     }
+}
+
+/// A slow clock keeps the runs short, and makes a byte a fraction of clocks.
+fn longest_packets(radio: &str, bytes: u32, megahertz: u32, timing: &str) -> Desk {
+    let desk = Desk::new();
+    let scenario = format!(
+        "frames = 4\nnetwork.topology = 'line:2'\ntraffic.bytes = {bytes}\nfaults.worst_case = true\n\
+         [radio]\n{radio}\n[timing]\nclock = '{megahertz}MHz'\n{timing}"
+    );
+    desk.write("radio.toml", include_str!("../examples/radio.toml")).write("air.toml", scenario);
+    desk
+}
+
+/// The times are the turnaround, and the airtime that the standard or the data sheet gives.
+#[test]
+fn the_longest_packet_takes_the_standards_airtime_and_fits_its_window() {
+    for (radio, bytes, megahertz, microseconds) in [
+        ("profile = '802.11p'", 300, 10, 2.0 + 40.0 + 51.0 * 8.0),
+        ("profile = '802.11p'\nbit_rate = '27Mbit/s'", 300, 10, 2.0 + 40.0 + 12.0 * 8.0),
+        ("profile = 'ad9361'", 300, 10, 0.64 + 20.0 + 101.0 * 4.0),
+        ("profile = '802.15.4'", 127, 1, 192.0 + 133.0 * 32.0),
+        ("profile = 'wired'", 32, 100, 0.02 + 39.0 * 0.8),
+        ("profile = 'radio.toml'", 61, 1, 30.1 + 72.0 * 8.0 / 0.2499),
+    ] {
+        let desk = longest_packets(radio, bytes, megahertz, "");
+        let packets = &desk.json("cosim air.toml --vcd air.vcd")["packets"];
+        assert!(packets["aborted"] == 0 && number(&packets["sent"]) > 0.0, "{radio}: {packets}");
+        let pin = "node_0.hardware.tx_en";
+        let keyed = desk.json(&format!("capture air.vcd --from {pin} --to {pin} --to-low"));
+        let clocks_over = (number(&keyed["max_ns"]) / 1e3 - microseconds) * f64::from(megahertz);
+        assert!((-1.5..2.5).contains(&clocks_over), "{radio}: {clocks_over}");
+    }
+}
+
+#[test]
+fn a_window_that_leaves_out_the_last_symbol_aborts_packets() {
+    let desk = longest_packets("profile = '802.11p'", 300, 10, "data = '445us'\nmax_bytes = 300");
+    let run = desk.run("cosim air.toml --json").says("long packets will be aborted").json();
+    assert!(run["packets"]["sent"] == 0 && number(&run["packets"]["aborted"]) > 0.0, "{run}");
+
+    // 50 symbols of 48 bits hold 22 bits and 297 bytes.
+    let desk = longest_packets("profile = '802.11p'", 297, 10, "data = '445us'");
+    assert_eq!(desk.json("epsilon air.toml --limit 1ms")["settings"]["max_bytes"], 297);
+}
+
+#[test]
+fn a_profile_without_the_keys_for_symbols_keeps_its_window() {
+    let desk = Desk::new();
+    let window = |profile: &str| {
+        desk.write("own.toml", profile);
+        desk.json("epsilon --radio own.toml")["settings"]["data_clocks"].as_u64().unwrap()
+    };
+    let plain = "turnaround = '2us'\ndetection = '8us'\npreamble = '40us'\nbit_rate = '6Mbit/s'\nmax_bytes = 300\n";
+    assert_eq!(window(plain), 44_419);
+    assert_eq!(window("profile = '802.11p'\nsymbol = '0us'\noverhead_bits = 0"), 44_419);
+    assert_eq!(
+        window(&format!("{plain}symbol = '8us'\noverhead_bits = 22")),
+        window("profile = '802.11p'")
+    );
+    assert_eq!(window("profile = '802.15.4'"), 452_275);
+    assert_eq!(window("profile = 'wired'"), 3126);
+    assert!(window("profile = 'wired'\npreamble = '1us'") < 2700);
+    desk.run(&format!("epsilon --radio {}", project("examples/radio.toml"))).exits(0);
 }
 
 #[test]
@@ -65,10 +128,14 @@ fn a_profile_of_ones_own_is_read_and_its_mistakes_are_named() {
     assert_eq!(own["sources"]["detection"], "our bench");
 
     desk.write("bare.toml", "turnaround = '1us'\ndetection = 4")
-        .write("half.toml", "turnaround = '1us'");
+        .write("half.toml", "turnaround = '1us'")
+        .write("bits.toml", "profile = 'wired'\noverhead_bits = 2000000")
+        .write("symbol.toml", "profile = 'wired'\nsymbol = 8");
     for (flags, cause) in [
         ("--radio bare.toml", "bare.toml:2: `4` has no unit"),
         ("--radio half.toml", "half.toml: the radio has no detection"),
+        ("--radio bits.toml", "bits.toml:2: overhead_bits must be from 0 to 1000000"),
+        ("--radio symbol.toml", "symbol.toml:2: `8` has no unit"),
         ("--radio lora", "not one of the radios"),
         ("--radio wired --limit 13", "has no unit"),
         ("--radio wired --clock-tolerance 20000ppm", "from 0 to 10000 ppm"),

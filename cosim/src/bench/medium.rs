@@ -299,6 +299,7 @@ mod tests {
         turn_back: 7,
         preamble: 0,
         byte: 1,
+        radio: None,
     };
 
     struct Heard {

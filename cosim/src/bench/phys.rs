@@ -56,7 +56,12 @@ impl<'a> Phys<'a> {
         let phy = &mut self.phys[node];
         phy.bytes.push(byte);
         phy.has_last_byte = last;
-        phy.next_byte_at += self.plan.delays.byte;
+        let (delays, bytes) = (&self.plan.delays, phy.bytes.len() as u32);
+        phy.next_byte_at += delays.byte;
+        if last {
+            // The radio's overhead and padding are still to go out.
+            phy.next_byte_at += delays.body_ticks(bytes) - u64::from(bytes) * delays.byte;
+        }
         drive.phy_tx_ready(node, false);
         self.agenda.add(phy.next_byte_at, (node, phy.epoch));
     }

@@ -41,6 +41,11 @@ macro_rules! figures {
 
             /// Takes over the figures of `layer`. One without a source gets `origin`.
             pub fn overlay(&mut self, layer: &Self, origin: &str) {
+                // A layer that gives the preamble's time means that time, whatever lies below.
+                if layer.preamble.is_some() {
+                    self.preamble_bits = None;
+                    self.sources.remove("preamble_bits");
+                }
                 $(if layer.$name.is_some() {
                     let source = layer.sources.get(stringify!($name)).map_or(origin, String::as_str);
                     self.sources.insert(stringify!($name).into(), source.into());
@@ -63,7 +68,10 @@ figures! {
     clock_tolerance: Ratio,
     holdover: u32,
     preamble: Time,
+    preamble_bits: u32,
     bit_rate: BitRate,
+    overhead_bits: u32,
+    symbol: Time,
     max_bytes: u32,
 }
 

@@ -4,9 +4,12 @@ use super::Scenario;
 use super::radio::RadioPlan;
 use crate::error::InputError;
 use crate::input::units::Time;
+use crate::radio::Airtime;
+use sstdma_model::Timing;
 
 /// The clocks that the MAC and the PHY spend on a packet's handshakes.
 const HANDSHAKE_CLOCKS: u64 = 4;
+const LEAST_BYTE_CLOCKS: u64 = 2;
 
 /// In clocks, or in ticks.
 #[derive(Clone, Copy, Debug)]
@@ -18,20 +21,61 @@ pub(crate) struct Delays {
     pub release: u64,
     pub turn_back: u64,
     pub preamble: u64,
+    /// The pace at which the PHY takes bytes.
     pub byte: u64,
+    /// Without it, a packet ends with its last byte.
+    pub radio: Option<RadioPace>,
+}
+
+/// A radio's own airtime, free of the rounding in `byte`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RadioPace {
+    airtime: Airtime,
+    /// Clocks, or ticks.
+    steps_per_second: f64,
+    clock_tolerance: f64,
+}
+
+impl RadioPace {
+    fn body(&self, bytes: u32) -> f64 {
+        self.airtime.body_seconds(bytes) * self.steps_per_second
+    }
 }
 
 impl Delays {
-    /// The data window that a packet needs.
+    /// The data window that a packet needs, in clocks.
     pub(crate) fn airtime(&self, bytes: u32) -> u64 {
-        self.turnaround + self.preamble + u64::from(bytes) * self.byte + HANDSHAKE_CLOCKS
+        let start = self.turnaround + self.preamble + HANDSHAKE_CLOCKS;
+        let Some(radio) = self.radio else { return start + u64::from(bytes) * self.byte };
+        // A PHY that sends single bits may spend whole clocks on each byte. One with symbols has a buffer.
+        let byte = if radio.airtime.is_padded() { LEAST_BYTE_CLOCKS } else { self.byte };
+        let clocks =
+            start + ((radio.body(bytes) - 1e-6).ceil() as u64).max(u64::from(bytes) * byte);
+        // A fast clock closes the window early. The handshakes have room for a fraction of a clock.
+        clocks + (clocks as f64 * radio.clock_tolerance) as u64
+    }
+
+    /// The longest packet that a data window holds.
+    pub(crate) fn bytes_within(&self, clocks: u64) -> u32 {
+        let (mut fits, mut too_long) = (0, Timing::MOST_BYTES + 1);
+        while too_long - fits > 1 {
+            let bytes = u32::midpoint(fits, too_long);
+            *if self.airtime(bytes) <= clocks { &mut fits } else { &mut too_long } = bytes;
+        }
+        fits
+    }
+
+    /// From the end of a packet's preamble to its last bit.
+    pub(crate) fn body_ticks(&self, bytes: u32) -> u64 {
+        let of_the_radio = self.radio.map_or(0, |radio| (radio.body(bytes) + 1e-6) as u64);
+        of_the_radio.max(u64::from(bytes) * self.byte)
     }
 }
 
 impl Scenario {
     /// Rounded up to clocks, to size a slot by.
     pub(super) fn delays(&self, radio: Option<&RadioPlan>) -> Result<Delays, InputError> {
-        self.delays_by(radio, |key, time, least| {
+        self.delays_by(radio, 1.0, |key, time, least| {
             self.clocks_within(key, time.clocks(self.clock()), least)
         })
     }
@@ -43,7 +87,7 @@ impl Scenario {
         ticks_per_clock: f64,
     ) -> Result<Delays, InputError> {
         let clock = self.clock();
-        self.delays_by(radio, |_, time, least| {
+        self.delays_by(radio, ticks_per_clock, |_, time, least| {
             Ok(least.max((time.seconds(clock) * clock.hertz * ticks_per_clock + 1e-6) as u64))
         })
     }
@@ -51,6 +95,7 @@ impl Scenario {
     fn delays_by(
         &self,
         radio: Option<&RadioPlan>,
+        steps_per_clock: f64,
         round: impl Fn(&str, Time, u64) -> Result<u64, InputError>,
     ) -> Result<Delays, InputError> {
         let keys = &self.keys.medium;
@@ -59,7 +104,11 @@ impl Scenario {
                 let time = given
                     .or(radio.map(of_radio).map(Time::Seconds))
                     .unwrap_or(Time::Clocks(clocks));
-                round(&format!("medium.{name}"), time, if name == "byte" { 2 } else { 0 })
+                round(
+                    &format!("medium.{name}"),
+                    time,
+                    if name == "byte" { LEAST_BYTE_CLOCKS } else { 0 },
+                )
             };
         Ok(Delays {
             turnaround: delay("turnaround", keys.turnaround, |radio| radio.budget.turnaround, 2.0)?,
@@ -72,8 +121,18 @@ impl Scenario {
             detection: delay("detection", keys.detection, |radio| radio.budget.detection, 4.0)?,
             release: delay("release", keys.release, |radio| radio.budget.release, 2.0)?,
             turn_back: delay("turn_back", keys.turn_back, |radio| radio.budget.turn_back, 2.0)?,
-            preamble: delay("preamble", keys.preamble, |radio| radio.preamble, 4.0)?,
+            preamble: delay(
+                "preamble",
+                keys.preamble,
+                |radio| radio.airtime.preamble_seconds,
+                4.0,
+            )?,
             byte: delay("byte", keys.byte, |radio| 8.0 / radio.bits_per_second, 4.0)?,
+            radio: radio.filter(|_| keys.byte.is_none()).map(|radio| RadioPace {
+                airtime: radio.airtime,
+                steps_per_second: self.clock().hertz * steps_per_clock,
+                clock_tolerance: radio.budget.clock_tolerance,
+            }),
         })
     }
 }

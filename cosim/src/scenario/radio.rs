@@ -3,12 +3,13 @@
 use super::Scenario;
 use crate::error::InputError;
 use crate::input::units::{Distance, Frequency, Time};
-use crate::radio::{MacDelay, RadioKeys};
+use crate::radio::{Airtime, MacDelay, RadioKeys};
 use sstdma_model::Timing;
 use sstdma_model::budget::Budget;
 use std::collections::BTreeMap;
 
 const MOST_TOLERANCE: f64 = 0.01;
+const MOST_EXTRA_BITS: u32 = 1_000_000;
 
 #[derive(Clone, Debug)]
 pub struct RadioPlan {
@@ -19,7 +20,7 @@ pub struct RadioPlan {
     pub bits_per_second: f64,
     /// Where each figure comes from.
     pub sources: BTreeMap<String, String>,
-    pub(crate) preamble: f64,
+    pub(crate) airtime: Airtime,
     pub(crate) max_bytes: u32,
 }
 
@@ -105,6 +106,8 @@ impl Scenario {
             (keys.holdover.unwrap_or(0), keys.max_bytes.unwrap_or(1));
         let (Distance::Metres(own_range) | Distance::Bare(own_range)) =
             keys.range.unwrap_or(Distance::Bare(0.0));
+        let (preamble_bits, overhead_bits) =
+            (keys.preamble_bits.unwrap_or(0), keys.overhead_bits.unwrap_or(0));
         for (name, holds, rule) in [
             (
                 "clock_tolerance",
@@ -113,6 +116,8 @@ impl Scenario {
             ),
             ("holdover", holdover_pulses <= 255, "from 0 to 255 pulses"),
             ("max_bytes", (1..=Timing::MOST_BYTES).contains(&max_bytes), "from 1 to 4095"),
+            ("preamble_bits", preamble_bits <= MOST_EXTRA_BITS, "from 0 to 1000000"),
+            ("overhead_bits", overhead_bits <= MOST_EXTRA_BITS, "from 0 to 1000000"),
         ] {
             holds.then_some(()).ok_or_else(|| refuse(name, format!("{name} must be {rule}")))?;
         }
@@ -135,7 +140,14 @@ impl Scenario {
             periods: self.period_count(),
         };
         let slot_time = keys.slot_time.map(|time| seconds("slot_time", Some(time))).transpose()?;
-        let preamble = seconds("preamble", keys.preamble)?;
+        let bits_per_second = keys.bit_rate.map_or(1.0, |rate| rate.per_second);
+        let airtime = Airtime {
+            preamble_seconds: seconds("preamble", keys.preamble)?
+                .max(f64::from(preamble_bits) / bits_per_second),
+            bits_per_second,
+            overhead_bits,
+            symbol_seconds: seconds("symbol", keys.symbol.or(Some(Time::Seconds(0.0))))?,
+        };
         let mut sources = keys.sources.clone();
         for (name, like) in [("release", "detection"), ("turn_back", "turnaround")] {
             sources.entry(name.into()).or_insert(format!("assumption: as long as the {like}"));
@@ -143,11 +155,11 @@ impl Scenario {
         sources.extend(range_metres.map(|_| ("range".into(), "given".into())));
         Ok(Some(RadioPlan {
             name: own.profile.clone().unwrap_or("from the scenario".into()),
-            bits_per_second: keys.bit_rate.map_or(1.0, |rate| rate.per_second),
+            bits_per_second,
             budget,
             slot_time,
             sources,
-            preamble,
+            airtime,
             max_bytes,
         }))
     }

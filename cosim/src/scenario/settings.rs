@@ -116,9 +116,9 @@ impl Scenario {
         let least_window = if radio.is_some() { 16 } else { timing.data_clocks.into() };
         timing.data_clocks =
             clocks("data", keys.data, delays.airtime(bytes).max(least_window), 16)?;
-        let room = u64::from(timing.data_clocks).saturating_sub(delays.airtime(0));
-        let fitting =
-            ((room / delays.byte) as u32).min(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
+        let fitting = delays
+            .bytes_within(timing.data_clocks.into())
+            .min(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
         timing.max_bytes =
             keys.max_bytes.unwrap_or(if keys.data.is_some() { fitting } else { bytes });
         if keys.max_bytes.is_none() && fitting == 0 {
