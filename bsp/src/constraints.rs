@@ -28,14 +28,25 @@ pub(crate) fn pins_xdc(pins: &[Pin]) -> String {
 }
 
 pub(crate) fn vivado_xdc(pins: &[Pin]) -> String {
-    let ports = |test: &dyn Fn(&Pin) -> bool| {
+    // A design may have no pin of a kind, and Vivado refuses a constraint on no port.
+    let rule = |command: &str, test: fn(&Pin) -> bool| {
         let names: Vec<_> =
             pins.iter().filter(|pin| test(pin)).map(|pin| pin.port.as_str()).collect();
-        format!("[get_ports {{{}}}]", names.join(" "))
+        if names.is_empty() {
+            String::new()
+        } else {
+            format!("{command} [get_ports {{{}}}]\n", names.join(" "))
+        }
     };
-    let inputs = ports(&|pin| matches!(pin.kind, PinKind::Input | PinKind::IdleHighInput));
-    let outputs = ports(&|pin| pin.kind == PinKind::Output && pin.mc2.is_some());
-    let untimed = ports(&|pin| pin.kind == PinKind::Output && pin.mc2.is_none());
+    let inputs = rule("set_max_delay -datapath_only 10.000 -from", |pin| {
+        matches!(pin.kind, PinKind::Input | PinKind::IdleHighInput)
+    });
+    let outputs =
+        rule("set_max_delay -datapath_only 10.000 -from [all_registers -clock_pins] -to", |pin| {
+            pin.kind == PinKind::Output && pin.mc2.is_some()
+        });
+    let untimed =
+        rule("set_false_path -to", |pin| pin.kind == PinKind::Output && pin.mc2.is_none());
     format!(
         "{NOTICE}\
 set_property CFGBVS VCCO [current_design]
@@ -45,10 +56,7 @@ set_property CONFIG_VOLTAGE 3.3 [current_design]
 set_property ASYNC_REG TRUE [get_cells -hierarchical -filter {{IS_SEQUENTIAL && (NAME =~ */metastable/* || NAME =~ */settled/*)}}]
 
 # The pins are asynchronous, but their delay is part of epsilon: each gets at most one clock.
-set_max_delay -datapath_only 10.000 -from {inputs}
-set_max_delay -datapath_only 10.000 -from [all_registers -clock_pins] -to {outputs}
-set_false_path -to {untimed}
-
+{inputs}{outputs}{untimed}
 # The ring oscillators and the lock flag are sampled on purpose without regard to timing.
 set_false_path -to [get_pins -hierarchical -filter {{NAME =~ board/*/metastable/*/D}}]
 "

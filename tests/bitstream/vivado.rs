@@ -15,7 +15,7 @@ const BUILD: &str = "bitstream --flow vivado --out 'a [b] $c'";
 fn a_build_that_closes_gives_its_figures() {
     let desk = with_mock("set setup 2.0; set hold 0.1; set extra_ports {}");
     let result = desk.json(BUILD);
-    assert_eq!((&result["fmax_mhz"], &result["luts"]), (&125.0.into(), &3.into()));
+    assert_eq!((&result["fmax_mhz"], &result["luts"]), (&125.0.into(), &2.into()));
     assert_eq!(desk.read(result["bitstream"].as_str().unwrap()), "xc7a50tfgg484-1\n");
 }
 
@@ -36,6 +36,47 @@ fn negative_slack_or_a_loose_pin_leaves_no_bitstream() {
             "old\nmine\n"
         );
     }
+}
+
+/// Runs the mock again on the files in `out`, with one text in one of them replaced.
+fn refuses_planted(desk: &Desk, file: &str, right: &str, wrong: &str, cause: &str) {
+    let file = format!("out/{file}");
+    let text = desk.read(&file);
+    assert!(text.contains(right), "{right}");
+    desk.write(&file, text.replacen(right, wrong, 1));
+    desk.shell("cd out && tclsh ../mock.tcl build.tcl").exits(1).says(cause);
+    desk.write(&file, text);
+}
+
+#[test]
+fn the_mock_refuses_constraints_that_would_not_take_hold() {
+    let desk = with_mock("set setup 1; set hold 1; set extra_ports {}");
+    desk.run("bitstream --flow vivado --design testbed --nodes 2 --out out").exits(0);
+    for (right, wrong, cause) in [
+        ("{uart_rx}", "{}", "no ports matched ''"),
+        ("{uart_rx}", "{uart_in}", "no ports matched 'uart_in'"),
+        ("led[7]", "led[8]", "no ports matched 'led[8]'"),
+        ("[get_ports {uart_tx}]", "{}", "no objects after -to"),
+        ("{uart_rx}", "{uart_tx}", "uart_tx cannot start a path"),
+        ("{uart_tx}", "{uart_rx}", "uart_rx cannot end a path"),
+        ("-from [all_registers -clock_pins]", "", "needs -from"),
+        ("-datapath_only", "-data_only", "unknown option"),
+        ("board/*/metastable", "bored/*/metastable", "no pins matched"),
+        ("*/metastable/* || NAME =~ */settled/*", "*/first/*", "no cells matched"),
+        ("ASYNC_REG", "ASYNC", "no property ASYNC"),
+        ("set_false_path", "if 1 {}\nset_false_path", "invalid command name \"if\""),
+    ] {
+        refuses_planted(&desk, "testbed_vivado.xdc", right, wrong, cause);
+    }
+    refuses_planted(&desk, "testbed.xdc", "N19", "N18", "pin N18 is taken by uart_rx");
+    refuses_planted(
+        &desk,
+        "testbed.xdc",
+        "set_property IOSTANDARD LVCMOS33",
+        "#",
+        "no I/O standard",
+    );
+    refuses_planted(&desk, "build.tcl", " sstdma_primitives.v", "", "sstdma_clock not found");
 }
 
 #[test]
@@ -70,4 +111,6 @@ fn a_frontpanel_design_has_every_port_on_a_pin_and_compiles() {
         let script = "read_verilog -lib +/xilinx/cells_sim.v +/xilinx/cells_xtra.v okLibrary.v; read_verilog out/sstdma_*.v; hierarchy -check -top sstdma_top; proc; check -assert";
         desk.shell(&format!("yosys -q -p '{script}'")).exits(0);
     }
+    refuses_planted(&desk, "testbed.xdc", "-name okHostClk", "-name other", "no clocks matched");
+    refuses_planted(&desk, "testbed_vivado.xdc", "mmcm/CLKOUT0", "mmcm/CLKOUT1", "no pins matched");
 }
