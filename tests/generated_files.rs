@@ -32,7 +32,8 @@ fn register_tables() {
         "# Registers\n\nGenerated from `hdl/src/registers/map.rs` and `bsp/src/registers.rs`.\n\n\
          Addresses count 32-bit words: on AXI, multiply by 4. Unused bits and addresses read as 0, and counters wrap. A staged\n\
          register reads back at once, and takes effect with `apply`: at the next frame boundary, or at once\n\
-         in a node that is not running. Any write sets off a trigger.\n",
+         in a node that is not running. Writing any value sets off a trigger. On AXI, a write changes only the\n\
+         bytes whose strobes are high, and one with no strobe does nothing, to a trigger either.\n",
     );
     for (title, registers) in tables() {
         page += &format!("\n## {title}\n\n{}", markdown_table(&registers, 1));

@@ -1,18 +1,21 @@
+mod resets;
+
 use super::Connection;
-use crate::board_config;
+use super::status::waiting_settings;
 use crate::exit::{Answer, Stop};
 use crate::network::NetworkFlags;
+use crate::{board_config, console};
 use serde_json::{Value, json};
-use sstdma_bsp::Board;
 use sstdma_bsp::design::Kind;
 use sstdma_bsp::registers::{node, testbed};
+use sstdma_bsp::{Board, Status};
 use sstdma_cosim::Scenario;
 use sstdma_hdl::registers::map::mac;
 use std::hash::{BuildHasher, RandomState};
 
 /// Give a running board the settings of a scenario or a radio profile
 ///
-/// Settings that neither names go back to their defaults. With only --enable or --pulse-source, all stay.
+/// Settings that neither names go back to their defaults, with a warning. With only --enable or --pulse-source, all stay.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  sstdma board configure --port /dev/ttyUSB0 --radio 802.11p --slots 16 --enable"
@@ -46,8 +49,11 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         Kind::Node => of_node(arguments, &scenario)?,
         Kind::Testbed => (of_testbed(&mut board, &scenario)?, Vec::new()),
     };
+    let mut resets = Vec::new();
     if has_settings {
+        resets = resets::find(&mut board, &staged, &scenario.given_keys())?;
         board.configure(&staged)?;
+        console::warn(&resets.iter().map(resets::Reset::warning).collect::<Vec<_>>());
     } else {
         staged.clear();
     }
@@ -55,15 +61,30 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     at_once.iter().try_for_each(|(name, value)| board.write(name, *value))?;
 
     let disabled = board.kind() == Kind::Node && board.read(mac::ENABLE.name)? == 0;
-    let text = format!(
-        "Configured {} slots, from the next frame on.{}\n",
-        board.read("last_slot")? + 1,
-        if disabled { " The node is disabled: add --enable." } else { "" }
-    );
+    let settings = if has_settings {
+        format!("Configured {} slots, from the next frame on", board.read("last_slot")? + 1)
+    } else {
+        kept_settings(&mut board)?
+    };
+    let advice = if disabled { " The node is disabled: add --enable." } else { "" };
+    let registers: Value = staged.into_iter().chain(at_once).collect();
+    let resets: Value = resets
+        .into_iter()
+        .map(|reset| (reset.register, json!({ "from": reset.from, "to": reset.to })))
+        .collect();
     Ok(Answer::held(
-        text,
-        json!({ "registers": staged.into_iter().chain(at_once).collect::<Value>() }),
+        format!("{settings}.{advice}\n"),
+        json!({ "registers": registers, "reset": resets }),
     ))
+}
+
+fn kept_settings(board: &mut Board) -> Result<String, Stop> {
+    let waiting = match board.status()? {
+        Status::Node(node) => waiting_settings(&node),
+        _ => None,
+    };
+    let waiting = waiting.map_or(String::new(), |what| format!("; {what}"));
+    Ok(format!("Configured, with the {} slots in force{waiting}", board.slots_in_force()?))
 }
 
 fn of_node(arguments: &Arguments, scenario: &Scenario) -> Result<(Values, Values), Stop> {

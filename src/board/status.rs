@@ -80,13 +80,24 @@ fn of_node(node: &NodeStatus) -> String {
         .map(String::from_iter)
         .collect::<Vec<_>>()
         .join("\n           ");
+    let settings =
+        waiting_settings(node).map_or(String::new(), |what| format!("Settings   {what}\n"));
     format!(
         "Timer      {timer}\nSlot       {slot}\nOccupancy  {occupancy}  (█ ours, ▒ in use)\n\
          Frames     {frames}; {won} beacons sent, {lost} slots given up\n\
          Outgoing   {} queued; {sent} sent, {refused} refused, {aborted} aborted\n\
-         Incoming   {} queued; {received} received, {damaged} damaged, {overflows} lost to a full queue\n",
+         Incoming   {} queued; {received} received, {damaged} damaged, {overflows} lost to a full queue\n\
+         {settings}",
         node.outgoing, node.incoming
     )
+}
+
+/// What is not in force yet.
+pub fn waiting_settings(node: &NodeStatus) -> Option<&'static str> {
+    if node.applying {
+        return Some("new settings take effect when this frame ends");
+    }
+    node.other_slots_staged.then_some("another number of slots is staged, and waits for `apply`")
 }
 
 fn of_testbed(testbed: &TestbedStatus) -> String {

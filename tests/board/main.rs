@@ -114,6 +114,45 @@ fn each_packet_is_accepted_or_reported_as_refused() {
 }
 
 #[test]
+fn staged_settings_are_not_shown_as_in_force() {
+    let desk = Desk::new();
+    let _boards = settled_pair(&desk, "");
+    desk.run("board register --port sim/0 last_slot 15").exits(0);
+    desk.run("board status --port sim/0").exits(0).says(" of 4\n").says("waits for `apply`");
+    desk.run("board configure --port sim/0 --enable").exits(0).says("the 4 slots in force");
+    desk.run("board register --port sim/0 apply 1").exits(0);
+    let status = desk.json("board status --port sim/0");
+    assert_eq!(status["occupancy"].as_array().unwrap().len(), 16);
+    assert_eq!(status["other_slots_staged"], false);
+}
+
+#[test]
+fn configure_tells_of_each_setting_that_it_resets_unasked() {
+    let desk = Desk::new();
+    let _boards = start(&desk, "board simulate --links sim");
+    let configure =
+        |flags: &str| desk.run(&format!("board configure --port sim/0 {flags}")).exits(0);
+    desk.write("own.toml", "mac = { slots = 4, backoff = [1, 3] }\ntiming.guard = '20us'");
+    // The pulse's interval and the ranges of periods follow from what is named.
+    for flags in ["--slots 5 --periods 4", "own.toml --periods 4", "own.toml --periods 2"] {
+        assert_eq!(configure(flags).stderr, "", "{flags}");
+    }
+    assert_eq!(
+        configure("--periods 2").stderr,
+        "warning: last_slot is reset from 3 to 7 (4 to 8 slots), since mac.slots was not given\n\
+         warning: guard_clocks is reset from 2000 to 1000, since timing.guard was not given\n\
+         warning: backoff_start is reset from 1 to 0, since mac.backoff was not given\n\
+         warning: backoff_end is reset from 3 to 0, since mac.backoff was not given\n"
+    );
+    assert_eq!(configure("--radio wired --periods 2").stderr, "");
+    assert_eq!(configure("--enable").stderr, "");
+    let reset = &configure("--slots 4 --json").says("since radio was not given").json()["reset"];
+    assert_eq!(reset["last_period"], serde_json::json!({ "from": 1, "to": 2 }));
+    assert_eq!(reset["pulse_out_clocks"]["from"], 100_000_000);
+    assert!(reset["last_slot"].is_null());
+}
+
+#[test]
 fn no_board_garbage_and_a_pulled_cable_each_get_their_cause() {
     let desk = Desk::new();
     desk.run("board status --port absent").exits(3).says("cannot open absent");

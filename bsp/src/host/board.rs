@@ -190,7 +190,7 @@ mod tests {
     use crate::protocol::frame;
 
     /// Answers each read with the word at that address.
-    struct Rom([u32; 3], Vec<u8>);
+    struct Rom([u32; 256], Vec<u8>);
 
     impl Link for Rom {
         fn write(&mut self, bytes: &[u8]) -> std::io::Result<()> {
@@ -204,11 +204,27 @@ mod tests {
         }
     }
 
+    fn board_with(heading: [u32; 3], others: &[(usize, u32)]) -> Result<Board, BoardError> {
+        let mut words = [0; 256];
+        words[..3].copy_from_slice(&heading);
+        others.iter().for_each(|&(address, value)| words[address] = value);
+        Board::over(Box::new(Rom(words, Vec::new())))
+    }
+
+    #[test]
+    fn a_bitstream_without_slots_in_force_shows_its_staged_slots() {
+        let shown = |words: &[_]| match board_with([IDENTITY_VALUE, 1, 1], words).unwrap().status()
+        {
+            Ok(crate::Status::Node(node)) => (node.occupancy.len(), node.other_slots_staged),
+            other => panic!("{other:?}"),
+        };
+        assert_eq!(shown(&[(0x20, 15)]), (16, false));
+        assert_eq!(shown(&[(0x20, 15), (0x0a, 4)]), (4, true));
+    }
+
     #[test]
     fn another_design_or_version_is_named() {
-        let error = |words| {
-            Board::over(Box::new(Rom(words, Vec::new()))).err().map(|error| error.to_string())
-        };
+        let error = |heading| board_with(heading, &[]).err().map(|error| error.to_string());
         assert_eq!(error([IDENTITY_VALUE, 1, 1]), None);
         assert!(error([IDENTITY_VALUE, 2, 1]).unwrap().contains("version 2"));
         assert!(error([7, 1, 1]).unwrap().contains("neither"));

@@ -3,6 +3,7 @@ use crate::design::Kind;
 use crate::registers::{node, testbed};
 use serde::Serialize;
 use sstdma_hdl::registers::map::{STATUS, mac};
+use sstdma_model::Protocol;
 
 /// What a board is doing. Its registers are read one after another, not in one instant.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -38,6 +39,8 @@ pub struct NodeStatus {
     pub misconfigured: bool,
     /// New settings are waiting for the end of the frame.
     pub applying: bool,
+    /// The register `last_slot` differs from the frame in force, which the other fields describe.
+    pub other_slots_staged: bool,
     /// The timer's state.
     pub lock: Lock,
     /// How late the last pulse was.
@@ -93,6 +96,17 @@ impl Board {
         }
     }
 
+    /// The testbed and older bitstreams can tell only what is staged.
+    #[doc(hidden)]
+    pub fn slots_in_force(&mut self) -> Result<u32, BoardError> {
+        let slots = if self.kind == Kind::Node { self.fetch(mac::SLOTS_IN_FORCE)? } else { 0 };
+        if slots == 0 { self.slots_staged() } else { Ok(slots.min(Protocol::MOST_SLOTS)) }
+    }
+
+    fn slots_staged(&mut self) -> Result<u32, BoardError> {
+        Ok((self.read("last_slot")? & 0xfff) + 1)
+    }
+
     fn node_status(&mut self) -> Result<NodeStatus, BoardError> {
         use mac::{ABORTED, DAMAGED, FRAMES, LOST, RECEIVED, REFUSED, SENT, WON};
         let [status, enable, phase_error, outgoing, incoming] = self.fetch_all([
@@ -114,7 +128,7 @@ impl Board {
                 DAMAGED,
                 node::OVERFLOWS,
             ])?;
-        let (slots, mut occupancy) = ((self.read("last_slot")? as usize & 0xfff) + 1, Vec::new());
+        let (slots, mut occupancy) = (self.slots_in_force()? as usize, Vec::new());
         for index in 0..slots.div_ceil(32) {
             let word = self.fetch(mac::OCCUPANCY.element(index))?;
             occupancy.extend((0..32).map(|bit| word >> bit & 1 == 1));
@@ -126,6 +140,7 @@ impl Board {
             enabled: enable == 1,
             misconfigured: is_set("misconfigured"),
             applying: is_set("applying"),
+            other_slots_staged: self.slots_staged()? as usize != slots,
             lock: if is_set("locked") {
                 Lock::Locked
             } else if is_set("holdover") {

@@ -149,6 +149,7 @@ impl SimulatedBoard {
         match address {
             _ if address == node::OUTGOING.address => self.outgoing.len() as u32,
             _ if address == node::INCOMING.address => self.incoming.len() as u32,
+            _ if address == mac::SLOTS_IN_FORCE.address => self.setting("last_slot") + 1,
             _ if address == map::STATUS.address => {
                 let (slot, busy) =
                     self.mac.as_ref().map_or((None, false), |mac| (mac.slot(), mac.is_busy()));

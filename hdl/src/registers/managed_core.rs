@@ -83,6 +83,7 @@ pub struct ManagedCore {
     host_entropy: Stored<32>,
     status: View<{ Status::BITS }>,
     phase_error: View<13>,
+    slots_in_force: View<13>,
     counters: [Counter; 8],
     occupancy: Occupancy,
     was_holding: DFF<Bit>,
@@ -104,6 +105,7 @@ impl ManagedCore {
             host_entropy: Stored::new(&mac::ENTROPY, power_up),
             status: View::new(&map::STATUS),
             phase_error: View::new(&mac::PHASE_ERROR),
+            slots_in_force: View::new(&mac::SLOTS_IN_FORCE),
             counters: [FRAMES, WON, LOST, SENT, REFUSED, ABORTED, RECEIVED, DAMAGED]
                 .map(|register| Counter::new(&register));
             clock, bus, read, commit, pulse, carrier, entropy, send, recv, phy_tx, phy_rx, tx_en,
@@ -119,6 +121,7 @@ impl Logic for ManagedCore {
     fn update(&mut self) {
         clock!(self, clock, core, heading, bank, enable, restart, host_entropy, status, occupancy);
         clock!(self, clock, phase_error, read_counts, read_data, was_holding, was_locked);
+        clock!(self, clock, slots_in_force);
         self.heading.bus.next = self.bus.val();
         self.bank.bus.next = self.bus.val();
         self.enable.bus.next = self.bus.val();
@@ -161,6 +164,8 @@ impl Logic for ManagedCore {
         self.state.next.holdover = self.core.holdover.val();
         self.phase_error.bus.next = self.bus.val();
         self.phase_error.value.next = self.core.phase_error.val();
+        self.slots_in_force.bus.next = self.bus.val();
+        self.slots_in_force.value.next = bit_cast::<13, 12>(self.bank.values.last_slot.val()) + 1;
         self.status.value.next = self.state.val().into();
 
         self.occupancy.address.next = self.bus.val().address;
@@ -205,6 +210,7 @@ impl Logic for ManagedCore {
             | self.host_entropy.read.val()
             | self.status.read.val()
             | self.phase_error.read.val()
+            | self.slots_in_force.read.val()
             | self.occupancy.read.val()
             | self.read_counts.q.val();
         self.read.next = self.read_data.q.val();
@@ -274,6 +280,16 @@ mod tests {
         let lengths: Vec<_> = starts.windows(2).map(|pair| pair[1] - pair[0]).collect();
         assert_eq!(lengths[..5], [SLOT, SLOT, SLOT, SLOT + 10, SLOT + 10]);
         assert_eq!((core.status("applying"), core.core.cfg.last_slot.val()), (0, 1.into()));
+    }
+
+    #[test]
+    fn the_slots_in_force_are_not_the_staged_ones() {
+        let mut core = after_reset(&[]);
+        core.store(&Settings::ALL[0], 4095);
+        assert_eq!(core.fetch(mac::SLOTS_IN_FORCE.address), 4);
+        core.store(&heading::APPLY, 1);
+        core.ticks(3);
+        assert_eq!(core.fetch(mac::SLOTS_IN_FORCE.address), 4096);
     }
 
     #[test]

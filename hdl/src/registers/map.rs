@@ -9,7 +9,7 @@ pub enum Access {
     ReadWrite,
     /// Reads back at once, and takes effect with `apply`.
     Staged,
-    /// Writing any value does it.
+    /// Writing any value does it, in one byte or more.
     Trigger,
 }
 
@@ -154,6 +154,7 @@ pub mod mac {
         RESTART = 0x06 restart: Trigger, 0, "", "Drops the slot and the alignment.";
         ENTROPY = 0x07 entropy: ReadWrite, 32, "", "Mixed into every draw. Give each node its own.";
         PHASE_ERROR = 0x09 phase_error: ReadOnly, 13, "clocks", "How late the last accepted pulse was, in two's complement.";
+        SLOTS_IN_FORCE = 0x0a slots_in_force: ReadOnly, 13, "slots", "Slots per frame at present, whatever is staged. 0 in hardware that lacks this register.";
         FRAMES = 0x10 frames: ReadOnly, 32, "frames", "Frames since reset.";
         WON = 0x11 won: ReadOnly, 32, "beacons", "Beacons sent.";
         LOST = 0x12 lost: ReadOnly, 32, "slots", "Slots given up to an earlier carrier.";
