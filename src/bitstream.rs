@@ -59,10 +59,10 @@ enum Flow {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let has_uart = matches!(arguments.host, Host::Uart);
+    let builds_uart = matches!(arguments.host, Host::Uart);
     let scenario = arguments.network.scenario_for(match arguments.design {
-        Design::Node => Job::Node { has_uart },
-        Design::Testbed => Job::Testbed { has_uart },
+        Design::Node => Job::Node { builds_uart },
+        Design::Testbed => Job::Testbed { builds_uart },
     })?;
     let host = match (arguments.host, arguments.flow) {
         (Host::Uart, _) => board_config::uart(&scenario),

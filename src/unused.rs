@@ -41,10 +41,10 @@ pub enum Job {
     Epsilon,
     Verilog,
     Node {
-        has_uart: bool,
+        builds_uart: bool,
     },
     Testbed {
-        has_uart: bool,
+        builds_uart: bool,
     },
     SimulatedBoards,
     /// `board configure` with nothing that a setting follows from.
@@ -91,19 +91,19 @@ impl Job {
             ],
         };
         let is_node = matches!(self, Self::Node { .. } | Self::SimulatedBoards);
-        let has_uart = !matches!(
+        let builds_uart = !matches!(
             self,
-            Self::Node { has_uart: false }
-                | Self::Testbed { has_uart: false }
+            Self::Node { builds_uart: false }
+                | Self::Testbed { builds_uart: false }
                 | Self::SimulatedBoards
         );
         let draws = self == Self::SimulatedBoards || scenario.has_random_topology();
         let given = scenario.given();
-        let has = |key: &str| given.iter().any(|given| given.key == key);
+        let has = |key: &str| given.iter().any(|given| given.is_under(key));
         let needs_no_graph = has("mac.slots") && !matches!(self, Self::Testbed { .. });
         let conditional: [(bool, Ignored); _] = [
             (!draws, (&["seed"], "nothing here is drawn at random")),
-            (!has_uart, (&["board.baud"], "it is built into a bitstream with a UART")),
+            (!builds_uart, (&["board.baud"], "it is built into a bitstream with a UART")),
             (
                 scenario.has_radio(),
                 (&["timing.frames_per_pulse"], "the radio's pulse_interval decides it"),
@@ -143,15 +143,8 @@ const ON_THE_MODEL: Ignored = (
 pub fn warn(scenario: &Scenario, job: Job) {
     let mut given = scenario.given();
     for (keys, reason) in job.ignores(scenario) {
-        let is_under = |key: &str, table: &str| {
-            table.is_empty()
-                || key
-                    .strip_prefix(table)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
-        let ignored =
-            given.extract_if(.., |given| keys.iter().any(|key| is_under(&given.key, key)));
-        warn_of(&Vec::from_iter(ignored.map(|given| given.spelling)), reason);
+        let ignored = given.extract_if(.., |given| keys.iter().any(|key| given.is_under(key)));
+        warn_of(&Vec::from_iter(ignored.map(|given| scenario.spelling(&given))), reason);
     }
 }
 

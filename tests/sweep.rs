@@ -110,6 +110,16 @@ fn results_in_format_1_still_merge_and_resume() {
     let line = "sweep --topology geometric:30 --slots 15 --trials 4";
     assert_eq!(desk.json("sweep --merge old")["points"][0]["trials"], 2);
     assert_eq!(desk.json(&format!("{line} --results old")), desk.json(line));
+
+    // Their windows have grown since, to hold OFDM's padding.
+    for radio in ["802.11p", "ad9361"] {
+        desk.shell(&format!(
+            "cp {} old",
+            common::project(&format!("tests/stored/sweep-{radio}.jsonl"))
+        ));
+        let line = format!("sweep --topology clique:2 --radio {radio} --trials 1 --results old");
+        assert_eq!(desk.json(&line)["frames"], serde_json::json!([1]));
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@ use super::Connection;
 use super::status::waiting_settings;
 use crate::exit::{Answer, Stop};
 use crate::network::NetworkFlags;
+use crate::unused::{self, Job};
 use crate::{board_config, console};
 use serde_json::{Value, json};
 use sstdma_bsp::design::Kind;
@@ -38,6 +39,9 @@ type Values = Vec<(String, u32)>;
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let scenario = arguments.network.scenario()?;
     let has_settings = arguments.network.says_anything();
+    if !has_settings {
+        unused::warn(&scenario, Job::Switches);
+    }
     if !(has_settings || arguments.enable || arguments.pulse_source) {
         return Err(Stop::bad_input("give a scenario, a --radio or another flag to configure"));
     }
@@ -51,7 +55,14 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     };
     let mut resets = Vec::new();
     if has_settings {
-        resets = resets::find(&mut board, &staged, &scenario.given_keys())?;
+        unused::warn(
+            &scenario,
+            match board.kind() {
+                Kind::Node => Job::Node { builds_uart: false },
+                Kind::Testbed => Job::Testbed { builds_uart: false },
+            },
+        );
+        resets = resets::find(&mut board, &staged, &scenario)?;
         board.configure(&staged)?;
         console::warn(&resets.iter().map(resets::Reset::warning).collect::<Vec<_>>());
     } else {

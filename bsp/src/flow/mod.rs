@@ -70,10 +70,11 @@ pub fn build_files(design: &Design, with_vivado: bool) -> Files {
     let constraints = design.constraints.iter().map(|(name, _)| name.as_str());
     let sources = constraints.chain([DESIGN_FILE, PRIMITIVES_FILE]).chain(script.iter().copied());
     let endings = ["bit", "bit.previous"].iter().chain(endings);
+    let copies = vivado::FRONTPANEL_FILES.iter().filter(|_| design.uses_frontpanel);
     let products = endings.map(|ending| format!("{}.{ending}", design.kind.name()));
     Files {
         sources: sources.map(String::from).collect(),
-        products: products.chain(logs.iter().map(|&log| log.into())).collect(),
+        products: products.chain(logs.iter().chain(copies).map(|&name| name.into())).collect(),
     }
 }
 

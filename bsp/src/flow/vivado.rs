@@ -3,10 +3,11 @@
 use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
 use crate::PART;
 use crate::design::{CLOCK_HZ, Design, TOP};
-use sstdma_toolchain::{Tool, ToolError, write_whole};
+use sstdma_toolchain::{Tool, ToolError, write_sealed, write_whole};
 use std::path::Path;
 
-const FRONTPANEL_FILES: [&str; 4] = ["okLibrary.v", "okCoreHarness.v", "okPipeIn.v", "okPipeOut.v"];
+pub(super) const FRONTPANEL_FILES: [&str; 4] =
+    ["okLibrary.v", "okCoreHarness.v", "okPipeIn.v", "okPipeOut.v"];
 
 /// The files are written even where there is no Vivado, to be taken to a machine that has it.
 pub fn build_with_vivado(
@@ -21,7 +22,7 @@ pub fn build_with_vivado(
         .replace("@SOURCES@", &[&[DESIGN_FILE, PRIMITIVES_FILE], vendor_files].concat().join(" "))
         .replace("@TOP@", TOP)
         .replace("@PART@", PART);
-    write_whole(&folder.join("build.tcl"), script)?;
+    write_sealed(folder, &[("build.tcl", &script)])?;
     // It is absent unless an earlier run left it, and then it must not be read as this run's.
     let _ = std::fs::remove_file(workspace.path("results"));
     stage(&format!("wrote the Verilog, the constraints and build.tcl to {}", folder.display()));

@@ -26,30 +26,6 @@ impl Scenario {
         self.keys.network.topology.is_some()
     }
 
-    /// Of the keys that decide a board's registers, those that the file or a flag gives.
-    pub fn given_keys(&self) -> Vec<String> {
-        let (keys, mac, timing) = (&self.keys, &self.keys.mac, &self.keys.timing);
-        let given = [
-            ("network.topology", self.has_topology()),
-            ("radio", self.has_radio()),
-            ("mac.slots", mac.slots.is_some()),
-            ("mac.periods", mac.periods.is_some()),
-            ("mac.backoff", mac.backoff.is_some()),
-            ("timing.period", timing.period.is_some()),
-            ("timing.data", timing.data.is_some()),
-            ("timing.guard", timing.guard.is_some()),
-            ("timing.filter", timing.filter.is_some()),
-            ("timing.max_bytes", timing.max_bytes.is_some()),
-            ("timing.frames_per_pulse", timing.frames_per_pulse.is_some()),
-            ("medium.turnaround", keys.medium.turnaround.is_some()),
-            ("traffic.priority", keys.traffic.priority.is_some()),
-            ("board.bit_rate", keys.board.bit_rate.is_some()),
-        ];
-        let levels =
-            mac.priority_periods.keys().map(|level| format!("mac.priority_periods.{level}"));
-        given.into_iter().filter(|key| key.1).map(|key| key.0.to_owned()).chain(levels).collect()
-    }
-
     /// Real hardware has 8 slots unless it is told otherwise.
     pub fn or_clique(self) -> Self {
         if self.has_topology() { self } else { self.topology("clique:8") }

@@ -7,9 +7,17 @@ use toml::Value;
 #[derive(Clone, Debug)]
 pub struct Given {
     /// Such as `mac.slots`. All tables of an array count as one.
-    pub key: String,
-    /// The flag, or the key with its file and line.
-    pub spelling: String,
+    key: String,
+    /// With the index of its table. `None` if a flag gave it.
+    in_the_file: Option<String>,
+}
+
+impl Given {
+    /// Whether it is this key, or lies in this table. All keys lie in the table with no name.
+    pub fn is_under(&self, table: &str) -> bool {
+        let rest = self.key.strip_prefix(table);
+        table.is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
 }
 
 #[doc(hidden)]
@@ -22,25 +30,27 @@ impl Scenario {
             ("radio.holdover", self.radio_figures.holdover.is_some()),
         ];
         let figures = figures.into_iter().filter_map(|(key, given)| given.then_some(key));
-        let flag = |key: &str| {
-            let name = key.strip_suffix(".profile").unwrap_or(key).rsplit('.').next();
-            Given {
-                key: key.into(),
-                spelling: format!("--{}", name.unwrap_or(key).replace('_', "-")),
-            }
-        };
-        let mut given: Vec<Given> =
-            self.overridden.iter().copied().chain(figures).map(flag).collect();
-        for (key, place) in keys_of(self.text()) {
-            if key != "format" && given.iter().all(|known| known.key != key) {
-                let found = self.source.error_at(&place, "");
-                let at = found.file().zip(found.line());
-                let at = at
-                    .map_or(String::new(), |(file, line)| format!(" ({}:{line})", file.display()));
-                given.push(Given { spelling: format!("{key}{at}"), key });
-            }
+        let flags = self.overridden.iter().copied().chain(figures);
+        let mut given =
+            Vec::from_iter(flags.map(|key| Given { key: key.into(), in_the_file: None }));
+        for (name, value) in self.text().parse::<toml::Table>().unwrap_or_default() {
+            add_keys(name.clone(), name, &value, &mut given);
         }
+        given.retain(|given| given.key != "format");
         given
+    }
+
+    /// The flag, or the key with its file and line.
+    pub fn spelling(&self, Given { key, in_the_file }: &Given) -> String {
+        let Some(place) = in_the_file else {
+            let name = key.strip_suffix(".profile").unwrap_or(key).rsplit('.').next();
+            return format!("--{}", name.unwrap_or(key).replace('_', "-"));
+        };
+        let found = self.source.error_at(place, "");
+        match found.file().zip(found.line()) {
+            Some((file, line)) => format!("{key} ({}:{line})", file.display()),
+            None => key.clone(),
+        }
     }
 
     pub fn has_random_topology(&self) -> bool {
@@ -48,21 +58,17 @@ impl Scenario {
     }
 }
 
-/// Each key without the index of its table, and with it.
-fn keys_of(text: &str) -> Vec<(String, String)> {
-    let mut keys = Vec::new();
-    for (name, value) in text.parse::<toml::Table>().unwrap_or_default() {
-        let mut add = |place: &str, table: &Value| {
-            let inside = table.as_table().into_iter().flat_map(toml::Table::keys);
-            keys.extend(inside.map(|key| (format!("{name}.{key}"), format!("{place}.{key}"))));
-        };
-        match &value {
-            Value::Table(_) => add(&name, &value),
-            Value::Array(tables) => {
-                (0..).zip(tables).for_each(|(index, table)| add(&format!("{name}.{index}"), table))
-            }
-            _ => keys.push((name.clone(), name)),
+fn add_keys(key: String, place: String, value: &Value, given: &mut Vec<Given>) {
+    match value {
+        Value::Table(table) => table.iter().for_each(|(name, value)| {
+            add_keys(format!("{key}.{name}"), format!("{place}.{name}"), value, given)
+        }),
+        Value::Array(tables) if tables.iter().all(Value::is_table) => {
+            (0..).zip(tables).for_each(|(index, table)| {
+                add_keys(key.clone(), format!("{place}.{index}"), table, given)
+            })
         }
+        _ if given.iter().any(|known| known.key == key) => {}
+        _ => given.push(Given { key, in_the_file: Some(place) }),
     }
-    keys
 }

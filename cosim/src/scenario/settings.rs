@@ -1,7 +1,7 @@
 //! `[mac]` and `[timing]`: the core's settings. `epsilon`, `cosim` and `bitstream` all get theirs here.
 
 use super::radio::RadioPlan;
-use super::{Delays, Scenario};
+use super::{Delays, Plan, Scenario};
 use crate::error::InputError;
 use crate::input::quoted;
 use crate::input::units::{Frequency, Time};
@@ -96,6 +96,23 @@ impl Scenario {
             )
         })?;
         Ok(Schedule { settings, frames_per_pulse: frames, pulse_clocks })
+    }
+
+    /// The clocks of a pulse interval and of a slot, by which a sweep's results know their scenario.
+    /// Format 1 reckons them without a radio's padding, which decides no competition.
+    pub(crate) fn lengths_in_format_1(&self, plan: &Plan) -> [u64; 2] {
+        let radio = plan.radio.as_ref();
+        let unpadded = self.delays(radio).and_then(|delays| {
+            self.schedule(
+                plan.settings.protocol().clone(),
+                &Delays { radio: None, ..delays },
+                radio,
+            )
+        });
+        match unpadded {
+            Ok(schedule) => [schedule.pulse_clocks, schedule.settings.slot_clocks()],
+            Err(_) => [plan.pulse_clocks, plan.settings.slot_clocks()],
+        }
     }
 
     /// Of the data window and the longest packet, either one gives the other.

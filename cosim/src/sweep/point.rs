@@ -81,13 +81,9 @@ impl Point {
         facts.extend(plan.priorities().into_iter().map(u32::from).chain([plan.entropy_bits]));
         let mut bytes: Vec<u8> = facts.into_iter().flat_map(u32::to_le_bytes).collect();
         if self.needs_gates() {
-            bytes.extend(
-                self.scenario.text().bytes().chain(
-                    [plan.pulse_clocks, plan.settings.slot_clocks()]
-                        .into_iter()
-                        .flat_map(u64::to_le_bytes),
-                ),
-            );
+            bytes.extend(self.scenario.text().bytes().chain(
+                self.scenario.lengths_in_format_1(plan).into_iter().flat_map(u64::to_le_bytes),
+            ));
         }
         Label {
             topology: Path::new(&spec)

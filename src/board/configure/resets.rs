@@ -2,6 +2,7 @@
 
 use sstdma_bsp::registers::node;
 use sstdma_bsp::{Board, BoardError};
+use sstdma_cosim::Scenario;
 use std::collections::BTreeMap;
 
 pub struct Reset {
@@ -27,18 +28,18 @@ impl Reset {
 pub fn find(
     board: &mut Board,
     values: &[(String, u32)],
-    given_keys: &[String],
+    scenario: &Scenario,
 ) -> Result<Vec<Reset>, BoardError> {
     let mut before = BTreeMap::new();
     for (register, _) in values {
         before.insert(register.as_str(), board.read(register)?);
     }
-    let following = those_that_follow(&before);
+    let (following, given) = (those_that_follow(&before), scenario.given());
     before.insert("last_slot", board.slots_in_force()? - 1);
 
     let reset = |(register, to): &(String, u32)| {
         let (from, keys) = (before[register.as_str()], keys_for(register));
-        let is_meant = keys.iter().any(|key| given_keys.contains(key))
+        let is_meant = keys.iter().any(|key| given.iter().any(|given| given.is_under(key)))
             || following.contains(&register.as_str());
         let key = keys.into_iter().next()?;
         (from != *to && !is_meant).then(|| Reset { register: register.clone(), from, to: *to, key })
