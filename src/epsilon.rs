@@ -1,4 +1,4 @@
-use crate::capture::{EdgeFlags, seconds};
+use crate::capture::{EdgeFlags, doubt, ns, seconds};
 use crate::console::{self, duration};
 use crate::exit::{Answer, Status, Stop};
 use crate::network::{RadioFlags, settings_json, with};
@@ -42,14 +42,14 @@ pub struct Arguments {
 impl Arguments {
     fn figures(&self) -> Result<RadioKeys, Stop> {
         let mut figures = self.radio.figures();
-        let Some(path) = &self.capture else { return Ok(figures) };
+        let Some(path) = &self.capture else {
+            let ignored = |flag| format!("{flag} is ignored without --capture");
+            console::warn(&self.edges.optional().map(ignored).collect::<Vec<_>>());
+            return Ok(figures);
+        };
         let found = self.edges.measure(path)?;
-        if found.missed > 0 {
-            let cause = format!(
-                "{}: {} edges got no answer, so its worst delay is unknown",
-                path.display(),
-                found.missed
-            );
+        if let Some(doubt) = doubt(&found, found.greatest) {
+            let cause = format!("{}: {doubt}, so its worst delay is unknown", path.display());
             return Err(Stop::bad_input(cause));
         }
         figures.measured_delay = Some((
@@ -74,11 +74,6 @@ impl Arguments {
         scenario = with(scenario, self.periods, Scenario::periods);
         Ok(with(scenario, self.filter, Scenario::filter).plan()?)
     }
-}
-
-/// Rounded to the femtosecond, so that 40 ns is not 40.00000000000001.
-fn ns(seconds: f64) -> f64 {
-    (seconds * 1e15).round() / 1e6
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
@@ -117,11 +112,13 @@ fn data_share(plan: &Plan) -> f64 {
     slots as f64 * f64::from(plan.settings.timing().data_clocks) / plan.pulse_clocks as f64
 }
 
+/// Where a figure of the radio comes from, on one line.
+fn source(radio: &RadioPlan, figure: &str) -> String {
+    radio.sources.get(figure).map_or(String::new(), |text| text.replace(char::is_control, " "))
+}
+
 fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
     let budget = &radio.budget;
-    let source = |figure: &str| {
-        radio.sources.get(figure).map_or(String::new(), |text| text.replace(char::is_control, " "))
-    };
     let mut text = format!(
         "Radio {} at {} m, with a {} MHz clock\n\n",
         radio.name,
@@ -133,18 +130,18 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
             "mac_out" => ("MAC out", format!("{} clock, simulated", budget.mac_out_clocks)),
             "mac_in" => ("MAC in", format!("{} clocks, simulated", budget.mac_in_clocks)),
             "propagation" => {
-                ("propagation", format!("{} m; {}", budget.range_metres, source("range")))
+                ("propagation", format!("{} m; {}", budget.range_metres, source(radio, "range")))
             }
             "pulse_error" => (
                 "skew: pulses",
-                format!("±{}; {}", duration(budget.pulse_error), source("pulse_error")),
+                format!("±{}; {}", duration(budget.pulse_error), source(radio, "pulse_error")),
             ),
             "pulse_sampling" => (
                 "skew: sampling",
                 format!(
                     "both with {} pulses of holdover; {}",
                     budget.holdover_pulses,
-                    source("holdover")
+                    source(radio, "holdover")
                 ),
             ),
             "drift" => (
@@ -152,10 +149,10 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
                 format!(
                     "±{} ppm; {}",
                     (budget.clock_tolerance * 1e9).round() / 1e3,
-                    source("clock_tolerance")
+                    source(radio, "clock_tolerance")
                 ),
             ),
-            figure => (figure, source(figure)),
+            figure => (figure, source(radio, figure)),
         };
         text += &format!("  {label:<15}{:>11.1} ns   {note}\n", ns(term.seconds));
     }
@@ -180,16 +177,13 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
 
 fn describe_settings(plan: &Plan, radio: &RadioPlan) -> String {
     let (protocol, timing) = (plan.settings.protocol(), plan.settings.timing());
-    let source = |figure: &str| {
-        radio.sources.get(figure).map_or(String::new(), |text| text.replace(char::is_control, " "))
-    };
     let mut text =
         format!("Settings for {} slots of {} periods\n\n", protocol.slots, protocol.periods);
     let packet = format!(
         "{} bytes at {} Mbit/s; {}",
         timing.max_bytes,
         radio.bits_per_second / 1e6,
-        source("bit_rate")
+        source(radio, "bit_rate")
     );
     for (label, clocks, note) in [
         ("period", timing.period_clocks.into(), String::new()),
@@ -197,7 +191,7 @@ fn describe_settings(plan: &Plan, radio: &RadioPlan) -> String {
         (
             "guard",
             timing.guard_clocks.into(),
-            format!("release {}; {}", duration(radio.budget.release), source("release")),
+            format!("release {}; {}", duration(radio.budget.release), source(radio, "release")),
         ),
         ("slot", plan.settings.slot_clocks(), String::new()),
     ] {

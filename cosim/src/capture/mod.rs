@@ -1,23 +1,32 @@
-//! Measures the delay from one signal's edges to another's, in a waveform file.
+//! Measures the delay from one signal's edges to another's, in a VCD, FST or CSV file.
+//!
+//! Each format's reader finds the two signals, and tells a [`Meter`] their levels as it streams.
 
 mod delays;
-mod file;
+mod dump;
+mod foreign;
+mod fst;
+mod histogram;
+mod lines;
+mod meter;
 mod signal;
+mod table;
+mod time;
+mod vcd;
 
-pub use delays::Bin;
+pub use histogram::Bin;
 
 use crate::error::InputError;
-use crate::input::quoted;
-use delays::Meter;
-use signal::Probe;
-use std::convert::Infallible;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use crate::input::open;
+use lines::Lines;
+use meter::Meter;
+use std::io::{self, BufRead};
 use std::path::PathBuf;
-use wellen::stream::{Filter, StreamError};
 
 #[derive(Clone, Debug)]
 pub struct Edge {
-    /// In full, or a unique ending. `name[3]` is one bit of a vector.
+    /// In full, or a unique ending. `name[3]` is one bit of a vector, and `name#2` is the second
+    /// signal of that name.
     pub signal: String,
     /// The edge that counts is the falling one.
     pub active_low: bool,
@@ -28,7 +37,7 @@ pub struct Capture {
     pub path: PathBuf,
     pub from: Edge,
     pub to: Edge,
-    /// The seconds in one unit of the file's time, whatever the file says.
+    /// The seconds in one sample. It replaces the timescale of a VCD or FST file.
     pub sample_period: Option<f64>,
 }
 
@@ -40,66 +49,71 @@ pub struct Measurement {
     pub from_edges: u64,
     pub count: u64,
     pub missed: u64,
+    /// Edges that still waited for their answer when a gap in the recording began.
+    pub interrupted: u64,
+    /// Edges whose delay an unknown value hides.
+    pub hidden: u64,
     pub least: f64,
     pub mean: f64,
     pub greatest: f64,
     /// The edge of `from` that had the greatest delay.
     pub worst_at: f64,
     pub first_missed_at: Option<f64>,
+    /// The longest that an edge had waited at a gap or at the file's end, if that is more than
+    /// `greatest`. Its delay is at least this.
+    pub overdue: Option<f64>,
     pub histogram: Vec<Bin>,
+    pub warnings: Vec<String>,
+}
+
+/// What a reader has when the file ends.
+struct Reading {
+    meter: Meter,
+    /// In one unit of the file's time.
+    femtoseconds: f64,
+    warnings: Vec<String>,
 }
 
 impl Capture {
-    /// wellen may print to standard output, and the hook may report a panic that is caught here.
+    /// The FST library panics on some damaged files. That becomes an error, but the panic hook runs.
     pub fn measure(&self) -> Result<Measurement, InputError> {
-        let measured = catch_unwind(AssertUnwindSafe(|| self.read())).unwrap_or_else(|panic| {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            Err(damaged(text.unwrap_or("its reader gave up")))
+        let measured = self.read().and_then(|Reading { meter, femtoseconds, warnings }| {
+            let mut found = meter.finish(femtoseconds)?;
+            let all = warnings.iter().chain(&found.warnings);
+            found.warnings = all.map(|text| format!("{}: {text}", self.path.display())).collect();
+            Ok(found)
         });
         measured.map_err(|error| error.in_file(&self.path))
     }
 
-    fn read(&self) -> Result<Measurement, InputError> {
-        let mut waves =
-            wellen::stream::read(file::open(&self.path)?, &Default::default()).map_err(damaged)?;
-        let hierarchy = waves.hierarchy();
-        let (mut from, mut to) =
-            (Probe::find(hierarchy, &self.from)?, Probe::find(hierarchy, &self.to)?);
-        let of_file = hierarchy.timescale().and_then(|scale| {
-            Some(f64::from(scale.factor) * 10_f64.powi(i32::from(scale.unit.to_exponent()?) + 15))
-        });
-        let femtoseconds =
-            self.sample_period.map(|seconds| seconds * 1e15).or(of_file).filter(|&unit| unit > 0.0);
-        let femtoseconds = femtoseconds
-            .ok_or_else(|| InputError::new("the file has no timescale: give --sample-rate"))?;
-
-        let mut meter = Meter::new(from.is_same_edge(&to));
-        let mut signals = vec![from.signal, to.signal];
-        signals.dedup();
-        let streamed =
-            waves.stream_changes(Filter::include_signals(&signals), |time, signal, value| {
-                meter.note(time, from.rises(signal, &value), to.rises(signal, &value));
-                Ok::<(), Infallible>(())
-            });
-        streamed.map_err(|StreamError::Wellen(error)| damaged(error))?;
-        let nothing = |edges: [u64; 2]| {
-            let (from, to) = (quoted(&from.name), quoted(&to.name));
-            InputError::new(format!(
-                "nothing to measure: {from} has {} edge{} and {to} has {}, and none answers another",
-                edges[0],
-                if edges[0] == 1 { "" } else { "s" },
-                edges[1]
-            ))
-        };
-        meter.finish(&from.name, &to.name, femtoseconds).map_err(nothing)
+    fn read(&self) -> Result<Reading, InputError> {
+        let failed = |error| self.unreadable(&error);
+        let mut bytes = open::bytes(&self.path).map_err(failed)?;
+        let start = bytes.fill_buf().map_err(failed)?;
+        if fst::begins(start) {
+            return fst::read(self, bytes);
+        } else if let Some(refusal) = foreign::by_content(start, &self.path) {
+            return Err(refusal);
+        }
+        let lines = Lines::new(open::utf8(bytes).map_err(failed)?, self)?;
+        let head = lines.head();
+        if head.trim().is_empty() {
+            Err(InputError::new("the file is empty"))
+        } else if vcd::begins(&head) {
+            vcd::read(self, lines)
+        } else {
+            table::read(self, &head, lines)
+        }
     }
-}
 
-fn damaged(cause: impl ToString) -> InputError {
-    let cause = cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-    let cause: String = cause.chars().filter(|letter| !letter.is_control()).take(200).collect();
-    InputError::new(format!("the waveform is damaged or cut off: {cause}"))
+    fn unreadable(&self, error: &io::Error) -> InputError {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => InputError::new("the packed file is cut off"),
+            _ => crate::input::text::unreadable(&self.path, error),
+        }
+    }
+
+    fn sample_femtoseconds(&self) -> Option<f64> {
+        self.sample_period.map(|seconds| seconds * 1e15)
+    }
 }

@@ -1,6 +1,10 @@
+#[path = "../common/mod.rs"]
 mod common;
+mod dumps;
+mod faults;
+mod tables;
 
-use common::Desk;
+use common::{Desk, Ran};
 use serde_json::{Value, json};
 
 /// `ask` rises at 10, 100, 200, 300 and 400. The third goes unanswered, and the last is cut off.
@@ -29,6 +33,17 @@ fn desk() -> Desk {
 
 fn figures(result: &Value) -> Value {
     ["count", "missed", "min_ns", "max_ns"].map(|key| result[key].clone()).into()
+}
+
+/// `count`, `missed`, `min_ns` and `max_ns` for a file, from `tx` to `cs` unless `flags` names others.
+#[track_caller]
+fn measure(content: impl AsRef<[u8]>, flags: &str) -> Value {
+    figures(&run(content, &format!("{flags} --json")).exits(0).json())
+}
+
+fn run(content: impl AsRef<[u8]>, flags: &str) -> Ran {
+    let signals = if flags.contains("--from ") { "" } else { "--from tx --to cs" };
+    Desk::new().write("saved", content).run(&format!("capture saved {signals} {flags}"))
 }
 
 #[test]
@@ -62,7 +77,11 @@ fn other_ways_to_save_it_give_the_same() {
     desk.write("wide.vcd", utf16).write("marked.vcd", format!("\u{feff}{BENCH}"));
     desk.write("dos.vcd", BENCH.replace('\n', "\r\n")).write("mac.vcd", BENCH.replace('\n', "\r"));
     desk.shell("vcd2fst bench.vcd bench.fst").exits(0);
-    for file in ["wide.vcd", "marked.vcd", "dos.vcd", "mac.vcd", "bench.fst"] {
+    desk.write("one-line.vcd", BENCH.replace('\n', " ")).write("end.vcd", format!("{BENCH}\u{1a}"));
+    desk.shell("gzip -k wide.vcd bench.fst && vcd2fst -c bench.vcd wrapped.fst").exits(0);
+    let plain = ["wide.vcd", "marked.vcd", "dos.vcd", "mac.vcd", "one-line.vcd", "end.vcd"];
+    for file in plain.into_iter().chain(["wide.vcd.gz", "bench.fst", "bench.fst.gz", "wrapped.fst"])
+    {
         assert_eq!(figures(&desk.json(&format!("capture {file} {ASK}"))), json!([3, 1, 0.0, 60.0]));
     }
 }
@@ -71,12 +90,14 @@ fn other_ways_to_save_it_give_the_same() {
 fn what_cannot_be_measured_is_an_error() {
     let desk = desk();
     desk.write("head.vcd", &BENCH[..67]).write("tail.vcd", &BENCH[..BENCH.len() - 2]);
-    desk.write("notes.vcd", "time,ask\n0,1\n");
+    desk.write("notes.vcd", "Ask at noon.\n");
     desk.shell("vcd2fst bench.vcd bench.fst && head -c 400 bench.fst >cut.fst").exits(0);
+    desk.shell("gzip <bench.vcd | head -c -4 >cut.gz").exits(0);
     for (line, cause) in [
         (format!("head.vcd {ASK}"), "cut off"),
         (format!("tail.vcd {ASK}"), "tail.vcd:45: the file is cut off"),
         (format!("cut.fst {ASK}"), "cut off"),
+        (format!("cut.gz {ASK}"), "cut off"),
         (format!("notes.vcd {ASK}"), "not a VCD or FST file"),
         (format!("absent.vcd {ASK}"), "no such file"),
         ("bench.vcd --from ask --to anser".into(), "the nearest are `bench.answer`"),
@@ -94,6 +115,14 @@ fn a_captures_worst_delay_stands_in_for_the_profiles() {
         .json("epsilon --radio 802.11p --capture bench.vcd --from ask --to ask --to-low")["terms"];
     assert_eq!((&terms["turnaround"], &terms["detection"]), (&json!(0.0), &json!(20.0)));
     desk.refuses(&format!("epsilon --radio wired --capture bench.vcd {ASK}"), "no answer");
+}
+
+#[test]
+fn epsilon_warns_of_a_captures_flags_without_one() {
+    for flag in ["--sample-rate 1MHz", "--from-low", "--to-low"] {
+        let warning = format!("warning: {} is ignored", flag.split(' ').next().unwrap());
+        Desk::new().run(&format!("epsilon --radio wired {flag}")).exits(0).says(&warning);
+    }
 }
 
 #[test]
