@@ -49,6 +49,7 @@ fn a_unit_is_never_guessed() {
     for (text, cause) in [
         (LOGIC_2.replace(" [s]", "").as_str(), "not a whole number of samples"),
         ("Zeit,tx,cs\n0,0,0\n1,1,0\n900,1,1\n", "saved:4: `900` is no level"),
+        (&format!("{SIGROK},tx,cs\n1,0,0\n2,1,0\n900,1,1\n"), "do not fit"),
         ("Time,tx,cs\n10,0,0\n20,1,0\n50,1,1\n", "may count samples, or be sigrok's"),
         ("Time [ns];tx;cs\n1.000;0;0\n2.000;1;0\n9.000;1;1\n", "thousands"),
         ("Time [s],tx,cs\n1.2E+01,0,0\n1.3E+01,1,0\n1.3E+01,1,1\n", "too coarse"),

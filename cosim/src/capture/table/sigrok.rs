@@ -81,13 +81,14 @@ impl<'a> Notes<'a> {
         if has_labels && !cells[0].iter().any(|label| label.eq_ignore_ascii_case("logic")) {
             // The labels are names, and are believed over the comment: columns may have been moved.
             let headings = cells[0].clone();
-            let is_channel = |label| self.channels.contains(label);
+            let is_channel = |label: &&str| self.channels.contains(label);
             let others: Vec<_> =
                 headings.iter().map(|it| if is_channel(it) { "" } else { it }).collect();
             let clocks = layout::clocks(&others);
-            let is_known = |label: &&str| label.is_empty() || label.eq_ignore_ascii_case("trigger");
+            let is_known =
+                |label: &&str| is_channel(label) || label.eq_ignore_ascii_case("trigger");
             let first_row = rows[1].0;
-            return (!clocks.is_empty() || others.iter().all(is_known)).then_some(Layout {
+            return (!clocks.is_empty() || cells[0].iter().all(is_known)).then_some(Layout {
                 separator,
                 headings,
                 radixes: Vec::new(),
