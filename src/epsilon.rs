@@ -1,7 +1,9 @@
 use crate::capture::{EdgeFlags, doubt, ns, seconds};
 use crate::console::{self, duration};
 use crate::exit::{Answer, Status, Stop};
+use crate::misplaced::load_scenario;
 use crate::network::{RadioFlags, settings_json, with};
+use crate::unused::{self, Job};
 use serde_json::{Map, json};
 use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{Distance, Plan, RadioKeys, RadioPlan, Time};
@@ -43,8 +45,10 @@ impl Arguments {
     fn figures(&self) -> Result<RadioKeys, Stop> {
         let mut figures = self.radio.figures();
         let Some(path) = &self.capture else {
-            let ignored = |flag| format!("{flag} is ignored without --capture");
-            console::warn(&self.edges.optional().map(ignored).collect::<Vec<_>>());
+            unused::warn_of(
+                &Vec::from_iter(self.edges.optional().map(String::from)),
+                "there is no --capture",
+            );
             return Ok(figures);
         };
         let found = self.edges.measure(path)?;
@@ -60,19 +64,22 @@ impl Arguments {
     }
 
     fn plan(&self) -> Result<Plan, Stop> {
-        let mut scenario =
-            self.scenario.as_ref().map(Scenario::load).transpose()?.unwrap_or_default();
+        let mut scenario = load_scenario(self.scenario.as_deref())?;
         scenario = self.radio.apply(scenario)?.radio_figures(self.figures()?).at_true_scale();
         let in_metres = |range| match range {
             Distance::Bare(metres) if !scenario.has_topology() => Distance::Metres(metres),
             other => other,
         };
         let range = self.range.map(in_metres);
-        scenario = scenario.or_clique();
+
         scenario = with(scenario, range, Scenario::range_with_unit);
         scenario = with(scenario, self.slots, Scenario::slots);
         scenario = with(scenario, self.periods, Scenario::periods);
-        Ok(with(scenario, self.filter, Scenario::filter).plan()?)
+        scenario = with(scenario, self.filter, Scenario::filter);
+        if scenario.has_radio() {
+            unused::warn(&scenario, Job::Epsilon);
+        }
+        Ok(scenario.or_clique().plan()?)
     }
 }
 

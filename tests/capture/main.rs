@@ -120,7 +120,7 @@ fn a_captures_worst_delay_stands_in_for_the_profiles() {
 #[test]
 fn epsilon_warns_of_a_captures_flags_without_one() {
     for flag in ["--sample-rate 1MHz", "--from-low", "--to-low"] {
-        let warning = format!("warning: {} is ignored", flag.split(' ').next().unwrap());
+        let warning = format!("warning: {} has no effect", flag.split(' ').next().unwrap());
         Desk::new().run(&format!("epsilon --radio wired {flag}")).exits(0).says(&warning);
     }
 }
