@@ -21,16 +21,23 @@ impl Graph {
             ends[from as usize] += 1;
         }
 
-        let mut graph = Self { starts: vec![0], neighbours: Vec::with_capacity(listed.len()) };
-        let mut start = 0;
+        // Repeats are squeezed out in place, since the lists may fill much of the memory.
+        let (mut starts, mut start, mut kept) = (vec![0], 0, 0);
         for &end in &ends[..nodes] {
-            let list = &mut listed[start..end];
-            list.sort_unstable();
-            graph.neighbours.extend(list.chunk_by(|a, b| a == b).map(|repeats| repeats[0]));
-            graph.starts.push(graph.neighbours.len());
+            listed[start..end].sort_unstable();
+            let mut last = None;
+            for at in start..end {
+                if last.replace(listed[at]) != last {
+                    listed[kept] = listed[at];
+                    kept += 1;
+                }
+            }
+            starts.push(kept);
             start = end;
         }
-        graph
+        listed.truncate(kept);
+        listed.shrink_to_fit();
+        Self { starts, neighbours: listed }
     }
 
     /// The same nodes, with only the edges that pass the test.
