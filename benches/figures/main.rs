@@ -5,6 +5,7 @@ mod capture;
 mod convergence;
 mod engines;
 mod memory;
+mod readers;
 mod timer;
 
 use std::process::Command;
@@ -19,6 +20,7 @@ fn main() {
         ("engines", engines::run),
         ("engines_experiment", convergence::experiment),
         ("memory", memory::run),
+        ("readers", readers::run),
         ("timer", timer::run),
     ];
     for (name, run) in benchmarks {

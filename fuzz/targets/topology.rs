@@ -1,10 +1,12 @@
 #![no_main]
 
-use sstdma_cosim::internal::Topology;
+use sstdma_cosim::internal::{Coordinates, Topology};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    for extension in ["txt", "col", "edges"] {
-        let Ok(topology) = Topology::parse(text, extension) else { continue };
+    for (extension, coordinates) in
+        [("txt", None), ("txt", Some(Coordinates::Degrees)), ("col", None), ("edges", None)]
+    {
+        let Ok(topology) = Topology::parse(text, extension, coordinates) else { continue };
         if let Ok(graph) = topology.graph(2.0) {
             assert_eq!(graph.len(), topology.names.len());
         }

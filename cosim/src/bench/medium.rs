@@ -13,7 +13,7 @@ use super::drive::Drive;
 use crate::outcome::Packets;
 use crate::random::{Purpose, stream};
 use crate::scenario::Delays;
-use crate::topology::Point;
+use crate::topology::{Point, distance};
 use rand::RngExt;
 use sstdma_model::Graph;
 use std::cell::{Cell, RefCell};
@@ -138,8 +138,7 @@ impl Medium {
             return self.agenda.add(tick + longest, (step, Rc::clone(burst), 0..neighbours.len()));
         };
         for (index, &node) in neighbours.iter().enumerate() {
-            let ([x, y], [far_x, far_y]) = (places[burst.sender], places[node as usize]);
-            let delay = ((x - far_x).hypot(y - far_y) as u64).min(longest);
+            let delay = (distance(places[burst.sender], places[node as usize]) as u64).min(longest);
             self.agenda.add(tick + delay, (step, Rc::clone(burst), index..index + 1));
         }
     }

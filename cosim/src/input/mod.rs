@@ -1,9 +1,41 @@
 //! What every reader of users' files shares.
 
+pub(crate) mod lines;
 pub(crate) mod open;
+pub(crate) mod source;
+pub(crate) mod stream;
 pub(crate) mod text;
 pub(crate) mod toml_file;
 pub(crate) mod units;
+pub(crate) mod xml;
+
+use std::borrow::Cow;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// The form in which names are compared. `ö` is one character as typed, and two as macOS lists it.
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() || is_nfc(name) { name.into() } else { name.nfc().collect() }
+}
+
+/// As many of a line's words as `room` holds. Blanks part them, and so do the ASCII `marks`.
+#[inline]
+pub(crate) fn first_words<'a, 'b>(
+    line: &'a str,
+    marks: impl Fn(u8) -> bool,
+    room: &'b mut [&'a str],
+) -> &'b [&'a str] {
+    let (mut count, mut start) = (0, 0);
+    for (at, byte) in line.bytes().chain([b' ']).enumerate() {
+        if byte <= b' ' || marks(byte) {
+            if start < at && count < room.len() {
+                room[count] = &line[start..at];
+                count += 1;
+            }
+            start = at + 1;
+        }
+    }
+    &room[..count]
+}
 
 /// A user's text, made short and harmless enough for a one-line message.
 pub(crate) fn quoted(text: &str) -> String {

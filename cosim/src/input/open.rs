@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+pub(crate) const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// The file's bytes, unpacked.
@@ -17,6 +17,21 @@ pub(crate) fn bytes(path: &Path) -> io::Result<Box<dyn BufRead + Send>> {
         true => Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(file))),
         false => Box::new(file),
     })
+}
+
+/// What to do with a file that is packed in another way than with gzip.
+pub(crate) fn other_packing(start: &[u8]) -> Option<String> {
+    let (name, command) = match start {
+        [b'P', b'K', 3, 4, ..] => ("zip", "unzip FILE"),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => ("xz", "xz -dk FILE"),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => ("bzip2", "bzip2 -dk FILE"),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => ("zstd", "zstd -d FILE"),
+        _ if matches!(start.get(257..263), Some(b"ustar\0" | b"ustar ")) && start[99] == 0 => {
+            ("tar", "tar -xf FILE")
+        }
+        _ => return None,
+    };
+    Some(format!("this is packed with {name}, and only gzip is read: unpack it with `{command}`"))
 }
 
 /// Those bytes as UTF-8, with no byte order mark.

@@ -1,25 +1,27 @@
 //! Floating car data as places over time. Only two steps are in memory at once.
 
-use super::fcd_steps::{Sighting, Step, Steps};
+use super::steps::{Sighting, Step, Steps};
 use super::{Coordinates, Places, Playback, between};
 use crate::error::InputError;
-use crate::input::quoted;
+use crate::input::{composed, quoted};
+use crate::topology::globe::Horizon;
 use crate::topology::{Point, check_node_count};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-/// WGS 84.
-const EQUATOR_METRES: f64 = 6_378_137.0;
-const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_99;
-
 /// What a first pass through the file found.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Survey {
+    pub names: Vec<String>,
     first_time: f64,
     /// For vehicles and for persons, who may share a name.
     numbers: [HashMap<String, usize>; 2],
-    /// The first place, if places are longitude and latitude.
-    origin: Option<Point>,
+    /// At the first place, if places are longitude and latitude.
+    horizon: Option<Horizon>,
+    /// The shortest time between two steps, unless the file lists steps that are empty.
+    step_if_skipping: Option<f64>,
+    /// SUMO's notes say that it left out the empty steps.
+    skips_for_certain: bool,
 }
 
 /// Tells metres from degrees, where the file does not say.
@@ -46,31 +48,41 @@ impl Evidence {
     }
 }
 
+/// With the seconds from the first sighting to the last step.
 pub(super) fn survey(
     path: &Path,
     coordinates: Option<Coordinates>,
-) -> Result<(Vec<String>, f64, Survey), InputError> {
+) -> Result<(f64, Survey), InputError> {
     let (mut steps, mut survey, mut evidence) =
         (Steps::open(path)?, Survey::default(), Evidence::default());
     // Each node's last time and place.
     let (mut last_seen, mut last_time): (Vec<(f64, Point)>, _) = (Vec::new(), None);
+    let (mut origin, mut shortest_step, mut has_empty_steps) = (None, f64::INFINITY, false);
     while let Some(Step { time, sightings, line }) = steps.next()? {
-        if let Some(before) = last_time.replace(time).filter(|&before| time <= before) {
-            return Err(InputError::at(line, format!("time {time} does not come after {before}")));
+        if let Some(before) = last_time.replace(time) {
+            if time <= before {
+                return Err(InputError::at(
+                    line,
+                    format!("time {time} does not come after {before}"),
+                ));
+            }
+            shortest_step = shortest_step.min(time - before);
         }
+        has_empty_steps |= sightings.is_empty();
         for Sighting { name, is_person, at, speed, line } in sightings {
             if last_seen.is_empty() {
-                (survey.first_time, survey.origin) = (time, Some(at));
+                survey.first_time = time;
             }
             evidence.off_the_globe = evidence
                 .off_the_globe
                 .or((at[0].abs() > 180.0 || at[1].abs() > 90.0).then_some(line));
-            evidence.widest = evidence.widest.max(distance(at, survey.origin.unwrap_or(at)));
+            evidence.widest = evidence.widest.max(distance(at, *origin.get_or_insert(at)));
             let numbers = &mut survey.numbers[usize::from(is_person)];
-            let Some(&number) = numbers.get(&name) else {
+            let Some(&number) = numbers.get(composed(&name).as_ref()) else {
                 check_node_count(last_seen.len() + 1)
                     .map_err(|cause| InputError::at(line, cause))?;
-                numbers.insert(name, last_seen.len());
+                numbers.insert(composed(&name).into_owned(), last_seen.len());
+                survey.names.push(name);
                 last_seen.push((time, at));
                 continue;
             };
@@ -85,87 +97,89 @@ pub(super) fn survey(
             evidence.driven_metres += speed.unwrap_or(0.0) * (time - before);
         }
     }
-    if last_seen.is_empty() {
-        return Err(InputError::new("the file has no vehicle or person"));
-    }
-    match (
-        coordinates.map_or_else(|| evidence.coordinates(steps.noted_as_degrees), Ok)?,
+    let origin = origin.ok_or_else(|| InputError::new("the file has no vehicle or person"))?;
+    survey.horizon = match (
+        coordinates.map_or_else(|| evidence.coordinates(steps.notes.degrees), Ok)?,
         evidence.off_the_globe,
     ) {
-        (Coordinates::Metres, _) => survey.origin = None,
+        (Coordinates::Metres, _) => None,
         (Coordinates::Degrees, Some(line)) => {
             return Err(InputError::at(line, "this is no longitude and latitude"));
         }
-        (Coordinates::Degrees, None) => {}
-    }
-    Ok((survey.names(), last_time.unwrap_or(0.0) - survey.first_time, survey))
+        (Coordinates::Degrees, None) => Some(Horizon::at(origin)),
+    };
+    survey.step_if_skipping = (!has_empty_steps).then_some(shortest_step);
+    survey.skips_for_certain = steps.notes.skips_empty;
+    survey.tell_persons_from_vehicles();
+    Ok((last_time.unwrap_or(0.0) - survey.first_time, survey))
 }
 
+/// Heights are left out, since they are metres even where x and y are not.
 fn distance(a: Point, b: Point) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
 impl Survey {
-    fn names(&self) -> Vec<String> {
-        let mut names = vec![String::new(); self.numbers.iter().map(HashMap::len).sum()];
-        let mut taken = HashSet::new();
-        for numbers in &self.numbers {
-            let mut in_order: Vec<_> = numbers.iter().collect();
-            in_order.sort_by_key(|&(_, number)| number);
-            for (name, &number) in in_order {
-                names[number].clone_from(name);
-                while !taken.insert(names[number].clone()) {
-                    names[number] += " (person)";
-                }
+    fn tell_persons_from_vehicles(&mut self) {
+        let [vehicles, persons] = &self.numbers;
+        let mut taken: HashSet<String> = vehicles.keys().cloned().collect();
+        let mut in_order: Vec<usize> = persons.values().copied().collect();
+        in_order.sort_unstable();
+        for number in in_order {
+            while !taken.insert(composed(&self.names[number]).into_owned()) {
+                self.names[number] += " (person)";
             }
         }
-        names
     }
 
-    /// East and north of the origin, on the plane that touches the globe there.
-    fn in_metres(&self, place: Point) -> Point {
-        let Some([longitude, latitude]) = self.origin else { return place };
-        let (sine, cosine) = latitude.to_radians().sin_cos();
-        let squash = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
-        let east_degrees = (place[0] - longitude + 180.0).rem_euclid(360.0) - 180.0;
-        [
-            east_degrees.to_radians() * EQUATOR_METRES * cosine / squash.sqrt(),
-            (place[1] - latitude).to_radians() * EQUATOR_METRES * (1.0 - ECCENTRICITY_SQUARED)
-                / squash.powf(1.5),
-        ]
+    /// The time of the first empty step that was left out between two others, if one was.
+    fn skipped_between(&self, (began, places): &Moment, (ends, later): &Moment) -> Option<f64> {
+        let step = self.step_if_skipping.filter(|step| ends - began > 1.5 * step)?;
+        // If a node is on both sides of the gap, the steps may just be uneven.
+        let is_bridged = || places.iter().zip(later).any(|(a, b)| a.is_some() && b.is_some());
+        (began.is_finite() && (self.skips_for_certain || !is_bridged())).then_some(began + step)
     }
 }
+
+/// Seconds from the first sighting, and the places then.
+type Moment = (f64, Places);
 
 pub(super) struct Player<'a> {
     path: &'a Path,
     survey: &'a Survey,
     steps: Steps,
-    now: (f64, Places),
-    next: Option<(f64, Places)>,
+    now: Moment,
+    next: Option<Moment>,
+    /// The file's next step, while `next` is an empty one that the file left out.
+    after_gap: Option<Moment>,
 }
 
 impl<'a> Player<'a> {
-    pub fn new(path: &'a Path, names: &[String], survey: &'a Survey) -> Result<Self, InputError> {
-        let nobody = (f64::NEG_INFINITY, vec![None; names.len()]);
-        Ok(Self {
-            path,
-            survey,
-            steps: Steps::open(path)?,
-            now: nobody.clone(),
-            next: Some(nobody),
-        })
+    pub fn new(path: &'a Path, survey: &'a Survey) -> Result<Self, InputError> {
+        let nobody = (f64::NEG_INFINITY, vec![None; survey.names.len()]);
+        let steps = Steps::open(path)?;
+        Ok(Self { path, survey, steps, now: nobody.clone(), next: Some(nobody), after_gap: None })
     }
 
-    fn read_step(&mut self) -> Result<Option<(f64, Places)>, InputError> {
+    fn read_step(&mut self) -> Result<Option<Moment>, InputError> {
+        if self.after_gap.is_some() {
+            return Ok(self.after_gap.take());
+        }
         let Some(step) = self.steps.next()? else { return Ok(None) };
-        let mut places = vec![None; self.now.1.len()];
+        let nobody = || vec![None; self.survey.names.len()];
+        let mut places = nobody();
         for Sighting { name, is_person, at, line, .. } in step.sightings {
-            let number = self.survey.numbers[usize::from(is_person)].get(&name);
+            let number = self.survey.numbers[usize::from(is_person)].get(composed(&name).as_ref());
             let number = number
                 .ok_or_else(|| InputError::at(line, "the file has changed during the run"))?;
-            places[*number] = Some(self.survey.in_metres(at));
+            places[*number] = Some(self.survey.horizon.map_or(at, |horizon| horizon.metres(at)));
         }
-        Ok(Some((step.time - self.survey.first_time, places)))
+        let moment = (step.time - self.survey.first_time, places);
+        let Some(time) = self.survey.skipped_between(&self.now, &moment) else {
+            return Ok(Some(moment));
+        };
+        self.after_gap = Some(moment);
+        Ok(Some((time, nobody())))
     }
 }
 

@@ -1,39 +1,27 @@
-//! Nodes that move, come and go: SUMO's floating car data, and ns-2 movement files.
+//! Nodes that move, come and go: SUMO's floating car data, and ns-2 and BonnMotion movements.
 
+mod bonnmotion;
 mod fcd;
-mod fcd_steps;
+mod fcd_csv;
+mod fcd_xml;
 mod ns2;
-mod stream;
+mod route;
+mod steps;
 #[cfg(test)]
 mod tests;
 
 use crate::error::InputError;
-use crate::topology::Point;
-use serde::Deserialize;
+use crate::input::lines::Lines;
+use crate::input::source::Source;
+use crate::input::xml;
+pub use crate::topology::Coordinates;
+use crate::topology::table::Table;
+use crate::topology::{Point, extension_of};
+use route::{Route, Walker};
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::sync::Arc;
 
-/// What the x and y of floating car data are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Coordinates {
-    #[serde(alias = "meters")]
-    Metres,
-    Degrees,
-}
-
-impl FromStr for Coordinates {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text {
-            "metres" | "meters" => Ok(Self::Metres),
-            "degrees" => Ok(Self::Degrees),
-            _ => Err("use metres or degrees".into()),
-        }
-    }
-}
+const MOST_GIGABYTES: u64 = 16;
 
 /// Where each node is, in metres, or `None` if it is away.
 pub(crate) type Places = Vec<Option<Point>>;
@@ -45,13 +33,14 @@ pub(crate) struct Movement {
     pub names: Vec<String>,
     /// From its first moment to its last.
     pub seconds: f64,
+    pub warnings: Vec<String>,
     format: Format,
 }
 
 #[derive(Clone, Debug)]
 enum Format {
     Fcd(fcd::Survey),
-    Ns2(Arc<Vec<ns2::Route>>),
+    Routes(Arc<Vec<Route>>),
 }
 
 /// Goes through the movements once, forwards.
@@ -63,30 +52,73 @@ pub(crate) trait Playback {
 impl Movement {
     /// `None` if the file is of another kind.
     pub fn load(path: &Path, coordinates: Option<Coordinates>) -> Result<Option<Self>, InputError> {
-        let Some(start) = stream::start_of(path) else { return Ok(None) };
-        let loaded = if start.trim_start().starts_with('<') {
-            fcd::survey(path, coordinates)
-                .map(|(names, seconds, found)| (names, seconds, Format::Fcd(found)))
+        // A pipe cannot be read twice.
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let start = Source::open(path, MOST_GIGABYTES)?.start_text();
+        Self::read(path, &start, coordinates).map_err(|error| error.in_file(path))
+    }
+
+    fn read(
+        path: &Path,
+        start: &str,
+        coordinates: Option<Coordinates>,
+    ) -> Result<Option<Self>, InputError> {
+        let lines = || Lines::new(Source::open(path, MOST_GIGABYTES)?);
+        let (routes, is_ns2) = if is_floating_car_data(start) {
+            let (seconds, survey) = fcd::survey(path, coordinates)?;
+            let (names, format) = (survey.names.clone(), Format::Fcd(survey));
+            return Ok(Some(Self {
+                path: path.to_owned(),
+                names,
+                seconds,
+                warnings: Vec::new(),
+                format,
+            }));
         } else if start.to_lowercase().contains("$node_(") {
-            ns2::read(path)
-                .map(|(names, seconds, routes)| (names, seconds, Format::Ns2(Arc::new(routes))))
+            (ns2::read(lines()?, &ns2::count(lines()?)?)?, true)
+        } else if extension_of(path) == "movements" {
+            (bonnmotion::read(lines()?)?, false)
         } else {
             return Ok(None);
         };
-        let (names, seconds, format) = loaded.map_err(|error| error.in_file(path))?;
-        Ok(Some(Self { path: path.to_owned(), names, seconds, format }))
+        let (names, routes): (_, Vec<Route>) =
+            routes.into_iter().map(|(node, route)| (node.to_string(), route)).unzip();
+        let warnings = [
+            ns2::parked_vehicles(&routes).filter(|_| is_ns2),
+            (coordinates == Some(Coordinates::Degrees)).then(|| {
+                "--coordinates degrees is not used: this format is always in metres".into()
+            }),
+        ];
+        Ok(Some(Self {
+            path: path.to_owned(),
+            names,
+            seconds: routes.iter().map(Route::seconds).fold(0.0, f64::max),
+            warnings: warnings.into_iter().flatten().collect(),
+            format: Format::Routes(Arc::new(routes)),
+        }))
     }
 
     pub fn play(&self) -> Result<Box<dyn Playback + '_>, InputError> {
         Ok(match &self.format {
-            Format::Fcd(survey) => Box::new(fcd::Player::new(&self.path, &self.names, survey)?),
-            Format::Ns2(routes) => Box::new(&routes[..]),
+            Format::Fcd(survey) => Box::new(fcd::Player::new(&self.path, survey)?),
+            Format::Routes(routes) => Box::new(routes.iter().map(Walker::new).collect::<Vec<_>>()),
         })
     }
 }
 
-fn between([x, y]: Point, [to_x, to_y]: Point, share: f64) -> Point {
-    [x + (to_x - x) * share, y + (to_y - y) * share]
+/// XML that breaks off before its root is left to this reader, which says where.
+fn is_floating_car_data(start: &str) -> bool {
+    if start.trim_start().starts_with('<') {
+        return xml::root_of(start).is_none_or(|root| root == "fcd-export");
+    }
+    let table = Lines::new(Source::from_text(start)).and_then(Table::open);
+    table.is_ok_and(|table| fcd_csv::Header::find(&table).is_some())
+}
+
+fn between(from: Point, to: Point, share: f64) -> Point {
+    std::array::from_fn(|axis| from[axis] + (to[axis] - from[axis]) * share)
 }
 
 /// A time, a coordinate or a speed.
@@ -97,5 +129,5 @@ fn figure(what: &str, text: &str) -> Result<f64, String> {
     let most = if what == "time" { 1e10 } else { crate::topology::GREATEST_COORDINATE };
     (value.abs() <= most)
         .then_some(value)
-        .ok_or(format!("{what}: {value:e} is past the limit of {most:e}"))
+        .ok_or_else(|| format!("{what}: {value:e} is past the limit of {most:e}"))
 }

@@ -41,9 +41,9 @@ fn gzip(text: &str) -> Vec<u8> {
 fn vehicles_and_persons_come_move_and_go() {
     let (names, seconds, places) = load(CARS, &[0.5, 3.0, 4.0, 99.0]).unwrap();
     assert_eq!((names, seconds), (vec!["a".into(), "a (person)".into()], 4.0));
-    assert_eq!(places[0], [Some([5.0, 200.0]), None]);
-    assert_eq!(places[1], [Some([20.0, 200.0]), Some([5.0, 7.0])]);
-    assert_eq!(places[2], [None, Some([5.0, 9.0])]);
+    assert_eq!(places[0], [Some([5.0, 200.0, 0.0]), None]);
+    assert_eq!(places[1], [Some([20.0, 200.0, 0.0]), Some([5.0, 7.0, 0.0])]);
+    assert_eq!(places[2], [None, Some([5.0, 9.0, 0.0])]);
     assert_eq!(places[3], places[2]);
 }
 
@@ -53,7 +53,8 @@ fn orders_are_followed_in_time_order() {
     assert_eq!((names, seconds), (vec!["7".into()], 9.0));
     assert_eq!(
         places.concat(),
-        [[0.0, 0.0], [5.0, 0.0], [10.0, 20.0], [10.0, 40.0], [-1.0, 40.0]].map(Some)
+        [[0.0, 0.0], [5.0, 0.0], [10.0, 20.0], [10.0, 40.0], [-1.0, 40.0]]
+            .map(|[x, y]| Some([x, y, 0.0]))
     );
 }
 
@@ -103,7 +104,7 @@ fn cut_off_and_malformed_files_name_the_line() {
         (CARS.replace("\"12\"", "\"9\""), ":4: time 9 does not come after 10"),
         (CARS.replace("<person", "<vehicle"), ":6: `a` is in this step twice"),
         (CARS.replace("  </timestep>", "</step>"), ":8: ill-formed"),
-        (CARS.replace("fcd-export", "routes"), ":2: the root is `routes`"),
+        (format!("{CARS}<routes/>"), ":11: the root is `routes`"),
         (up_to(WALK, "0\"\n$ns_ at 1"), ":3: a quote is not closed"),
         (WALK.replace("100 0 5", "100 0"), ":4: expected `$node_"),
         (WALK.replace("40 10", "40 -1"), ":3: speed: -1 is negative"),
@@ -114,4 +115,38 @@ fn cut_off_and_malformed_files_name_the_line() {
     }
     let long = gzip(&CARS.replace("<container", &"<a/>\n".repeat(99_999)));
     assert!(load(&long[..long.len() / 2], &[]).unwrap_err().contains("cut off"));
+}
+
+#[test]
+fn tables_of_floating_car_data_read_like_the_xml() {
+    let apart = "timestep_time;vehicle_x;vehicle_y;vehicle_id;person_id;person_x;person_y\n\
+        9;;;;;;\n10;0;200;a;;;\n12;20;200;a;;;\n12;;;;a;5;5\n00:00:14;;;;a;5;9\n";
+    let times = [0.5, 3.0, 4.0];
+    for saved in [apart.into(), apart.replace(';', ",").into(), gzip(apart)] {
+        assert_eq!(load(saved, &times), load(CARS, &times));
+    }
+    let plain = "time;id;x;y;z;pos;lane\n0;a;0;200;4;0;e\n2;a;20;200;8;0;e";
+    assert_eq!(load(plain, &[1.0]).unwrap().2, [[Some([10.0, 200.0, 6.0])]]);
+    assert!(
+        load(format!("{apart}15;1"), &[]).unwrap_err().contains(":7: a node's name is missing")
+    );
+}
+
+#[test]
+fn heights_are_kept() {
+    let bridge = CARS.replace(r#"x="20""#, r#"x="20" z="8""#);
+    assert_eq!(load(bridge, &[1.0]).unwrap().2[0][0], Some([10.0, 200.0, 4.0]));
+    let flight = format!("$node_(7) set Z_ 30\n{WALK}$ns_ at 4 \"$node_(7) set Z_ 30\"");
+    assert_eq!(load(flight, &[5.0]).unwrap().2, [[Some([10.0, 20.0, 30.0])]]);
+}
+
+#[test]
+fn a_gap_is_empty_unless_a_node_is_on_both_sides() {
+    let is_there_at_5 = |last: &str| {
+        let rows = format!(
+            "timestep_time,vehicle_id,vehicle_x,vehicle_y\n0,a,0,99\n1,a,1,99\n9,{last},9,99"
+        );
+        load(rows, &[5.0]).unwrap().2[0][0].is_some()
+    };
+    assert_eq!((is_there_at_5("a"), is_there_at_5("b")), (true, false));
 }

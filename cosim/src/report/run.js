@@ -29,7 +29,7 @@ function tally(snapshot) {
 function linksIn(snapshot, there) {
   const places = placesIn(snapshot);
   if (!mobility) return data.links.filter((ends) => ends.every((node) => snapshot.states[node] !== "-"));
-  const inRange = (a, b) => Math.hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]) <= data.range;
+  const inRange = (a, b) => Math.hypot(...places[a].map((along, axis) => along - places[b][axis])) <= data.range;
   return there.length > 1000 ? [] : there.flatMap((a) => there.filter((b) => a < b && inRange(a, b)).map((b) => [a, b]));
 }
 

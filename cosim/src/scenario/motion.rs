@@ -5,7 +5,7 @@ use super::network::Network;
 use crate::error::InputError;
 use crate::input::units::{Distance, Time};
 use crate::movement::{Coordinates, Movement, Places};
-use crate::topology::{Layout, Topology, graph_of_places};
+use crate::topology::{Topology, graph_of_places};
 use sstdma_model::Graph;
 use std::sync::Arc;
 
@@ -47,15 +47,14 @@ impl Scenario {
 
     pub fn coordinates(mut self, coordinates: Coordinates) -> Self {
         self.keys.network.coordinates = Some(coordinates);
-        self
+        self.overriding("network.coordinates")
     }
 
     /// Its graph is that of the most crowded frame, which decides how many slots are enough.
     pub(super) fn moving_network(&self, movement: Movement) -> Result<Network, InputError> {
         let keys = &self.keys.network;
-        let layout =
-            Layout::Points { points: Vec::new(), metres_per_unit: Some(1.0), usual_range: None };
-        let topology = Topology { names: movement.names.clone(), layout, warnings: Vec::new() };
+        let mut topology = Topology::of_points(movement.names.clone(), Vec::new(), 1.0);
+        topology.warnings.clone_from(&movement.warnings);
         let ranged = |key: &str, range: Option<Distance>| {
             self.reach(&topology, key, range).map(|(metres, _)| metres)
         };

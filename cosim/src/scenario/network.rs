@@ -3,10 +3,11 @@
 use super::{Motion, Scenario};
 use crate::error::InputError;
 use crate::input::units::Distance;
-use crate::input::{nearest, quoted};
+use crate::input::{composed, nearest, quoted};
 use crate::movement::Movement;
 use crate::topology::Topology;
 use sstdma_model::Graph;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -32,20 +33,20 @@ impl Scenario {
         {
             return self.moving_network(movement);
         }
-        let topology = Topology::load(&spec, seed).map_err(|error| match error.file() {
+        let loaded = Topology::load(&spec, seed, keys.coordinates);
+        let mut topology = loaded.map_err(|error| match error.file() {
             Some(_) => error,
             None => self.error("network.topology", error),
         })?;
-        if keys.frame_time.is_some() || keys.coordinates.is_some() {
-            let key = if keys.frame_time.is_some() {
-                "network.frame_time"
-            } else {
-                "network.coordinates"
-            };
-            return Err(self.error(key, "a frame time and coordinates are for SUMO and ns-2 files"));
+        let scale = topology.metres_per_unit();
+        if keys.frame_time.is_some() {
+            return Err(self.error("network.frame_time", "a frame time is for a file of movements"));
+        }
+        if keys.coordinates.is_some() && scale.is_none() {
+            let cause = "coordinates are for a file that gives the nodes' places";
+            return Err(self.error("network.coordinates", cause));
         }
         // Where the topology has no metres, a range in metres is the radio's, and leaves the graph alone.
-        let scale = topology.metres_per_unit();
         let of_radio = range.take_if(|range| {
             matches!(range, Distance::Metres(_)) && self.has_radio() && scale.is_none()
         });
@@ -54,6 +55,11 @@ impl Scenario {
             data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
         }
 
+        if let Ok(units) = topology.own_units(range) {
+            let doubt = topology.doubt_at(units);
+            let asked = |question| InputError::new(question).in_file(spec.as_ref());
+            topology.warnings.extend(doubt.map_err(asked)?);
+        }
         let (range, sensing) = self.reach(&topology, "network.range", range)?;
         let (data_range, data) = match data_range {
             Some(_) => self.reach(&topology, "network.data_range", data_range)?,
@@ -101,16 +107,16 @@ impl Scenario {
     }
 }
 
-/// Finds nodes by name.
-pub(crate) struct Directory<'a>(HashMap<&'a str, usize>, &'a [String]);
+/// Finds nodes by name, in whichever Unicode form it is spelled.
+pub(crate) struct Directory<'a>(HashMap<Cow<'a, str>, usize>, &'a [String]);
 
 impl<'a> Directory<'a> {
     pub fn new(names: &'a [String]) -> Self {
-        Self(names.iter().map(String::as_str).zip(0..).collect(), names)
+        Self(names.iter().map(|name| composed(name)).zip(0..).collect(), names)
     }
 
     pub fn find(&self, name: &str) -> Result<usize, String> {
-        self.0.get(name).copied().ok_or_else(|| {
+        self.0.get(composed(name).as_ref()).copied().ok_or_else(|| {
             let advice = nearest(name, self.1.iter().map(String::as_str));
             format!("the topology has no node {}{advice}", quoted(name))
         })

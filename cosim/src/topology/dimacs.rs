@@ -1,13 +1,16 @@
 //! DIMACS graphs: `p edge NODES EDGES`, then `e A B` for each edge.
 
-use super::{Layout, Topology, check_edge_count, check_node_count, numbered};
+use super::{
+    Layout, Topology, add_edge, check_edge_count, check_node_count, checked_graph, numbered,
+};
 use crate::error::InputError;
-use crate::input::quoted;
-use sstdma_model::Graph;
+use crate::input::lines::Lines;
+use crate::input::text::EMPTY;
+use crate::input::{first_words, quoted};
 
-fn words(line: &str) -> Vec<&str> {
-    let separates = |letter: char| letter.is_whitespace() || ",;\"".contains(letter);
-    line.split(separates).filter(|word| !word.is_empty()).collect()
+/// No line that matters has more than four.
+fn words<'a, 'b>(line: &'a str, room: &'b mut [&'a str; 5]) -> &'b [&'a str] {
+    first_words(line, |byte| matches!(byte, b',' | b';' | b'"' | b'|'), room)
 }
 
 fn is_problem_line(words: &[&str]) -> bool {
@@ -16,7 +19,7 @@ fn is_problem_line(words: &[&str]) -> bool {
 }
 
 pub(super) fn has_problem_line(text: &str) -> bool {
-    text.lines().take(1000).any(|line| is_problem_line(&words(line)))
+    text.lines().take(1000).any(|line| is_problem_line(words(line, &mut [""; 5])))
 }
 
 #[derive(Default)]
@@ -24,27 +27,34 @@ struct Reader {
     /// The counts of nodes and edges, and the line that gives them.
     declared: Option<(usize, usize, usize)>,
     edges: Vec<(u32, u32)>,
+    has_text: bool,
 }
 
 impl Reader {
     fn line(&mut self, number: usize, line: &str) -> Result<(), String> {
-        let words = words(line);
-        let Some(kind) = words.first().map(|word| word.to_lowercase()) else { return Ok(()) };
-        match (kind.as_str(), self.declared, &words[1..]) {
-            // `n` lines weigh the nodes.
-            ("c" | "n", ..) => {}
-            _ if kind.starts_with(['#', '%']) => {}
-            ("p", None, [_, nodes, edges]) if is_problem_line(&words) => {
+        let mut room = [""; 5];
+        let words = words(line, &mut room);
+        let Some(first) = words.first() else { return Ok(()) };
+        self.has_text = true;
+        let kind = match first.as_bytes() {
+            [letter] => letter.to_ascii_lowercase(),
+            [b'#' | b'%', ..] => b'c',
+            _ => b'?',
+        };
+        match (kind, self.declared, &words[1..]) {
+            // The others weigh the nodes, or record how the graph was made.
+            (b'c' | b'n' | b'd' | b'v' | b'x', ..) => {}
+            (b'p', None, [_, nodes, edges]) if is_problem_line(words) => {
                 let (nodes, edges) = (whole(nodes)?, whole(edges)?);
                 check_node_count(nodes)?;
                 check_edge_count(edges / 2)?;
                 self.declared = Some((nodes, edges, number));
             }
-            ("p", None, _) => return Err("expected `p edge NODES EDGES`".into()),
-            ("p", Some(_), _) => return Err("a second `p` line".into()),
-            ("e", None, _) => return Err("an edge comes before the `p edge` line".into()),
-            ("e", Some((nodes, ..)), [a, b] | [a, b, _]) => {
-                self.edges.push((node(a, nodes)?, node(b, nodes)?));
+            (b'p', None, _) => return Err("expected `p edge NODES EDGES`".into()),
+            (b'p', Some(_), _) => return Err("a second `p` line".into()),
+            (b'e', None, _) => return Err("an edge comes before the `p edge` line".into()),
+            (b'e', Some((nodes, ..)), [a, b] | [a, b, _]) => {
+                add_edge(&mut self.edges, (node(a, nodes)?, node(b, nodes)?))?;
             }
             // Before the `p` line, other text is a title.
             (_, None, _) => {}
@@ -66,15 +76,14 @@ fn node(word: &str, nodes: usize) -> Result<u32, String> {
     Ok(number as u32 - 1)
 }
 
-pub(super) fn parse(text: &str) -> Result<Topology, InputError> {
+pub(super) fn read(mut lines: Lines) -> Result<Topology, InputError> {
     let mut reader = Reader::default();
-    for (number, line) in (1..).zip(text.lines()) {
+    while let Some((number, line)) = lines.next()? {
         reader.line(number, line).map_err(|cause| InputError::at(number, cause))?;
     }
-    let (nodes, declared, line) =
-        reader.declared.ok_or_else(|| InputError::new("there is no `p edge NODES EDGES` line"))?;
-    let (graph, listed) = (Graph::new(nodes, &reader.edges), reader.edges.len());
-    check_edge_count(graph.edge_count()).map_err(InputError::new)?;
+    let lack = if reader.has_text { "there is no `p edge NODES EDGES` line" } else { EMPTY };
+    let (nodes, declared, line) = reader.declared.ok_or_else(|| InputError::new(lack))?;
+    let (graph, listed) = (checked_graph(nodes, &reader.edges)?, reader.edges.len());
 
     // Published files count an edge once or twice, whichever way they list it.
     let counted_twice = listed == graph.edge_count() && declared == 2 * listed;
@@ -84,5 +93,5 @@ pub(super) fn parse(text: &str) -> Result<Topology, InputError> {
     }
     let warnings =
         Vec::from_iter((graph.edge_count() > declared || listed < declared).then_some(mismatch));
-    Ok(Topology { names: numbered(nodes, 1), layout: Layout::Links(graph), warnings })
+    Ok(Topology { warnings, ..Topology::new(numbered(nodes, 1), Layout::Links(graph)) })
 }

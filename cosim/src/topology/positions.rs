@@ -1,179 +1,202 @@
-//! Tables of name, x and y.
+//! Tables of places: a name, x and y or longitude and latitude, and perhaps a height.
 
+use super::columns::{Header, Unit};
 use super::reach::GREATEST_COORDINATE;
-use super::table::{Row, Table, is_number, is_summary, title_words};
-use super::{Layout, Point, Topology, check_name, check_node_count};
+use super::roll::Roll;
+use super::table::{Row, Table, is_summary};
+use super::{Coordinates, Point, Topology, check_node_count, globe};
 use crate::error::InputError;
 use crate::input::quoted;
-use crate::input::units::{could_group_thousands, metres_in, number, number_with_either_mark};
-use std::collections::HashMap;
+use crate::input::units::{could_group_thousands, number, number_with_either_mark};
 
-const X: &[&str] = &["x", "xpos", "posx", "xcoord", "xloc", "east", "easting"];
-const Y: &[&str] = &["y", "ypos", "posy", "ycoord", "yloc", "north", "northing"];
-const NAME: &[&str] = &["name", "id", "node", "nodeid", "moteid", "label"];
-const PLACE: &[&str] = &["pos", "position", "loc", "location", "coord"];
-const DEGREES: &[&str] = &["deg", "degrees", "lat", "latitude", "lon", "lng", "longitude"];
-
-fn is_titled(cell: &str, titles: &[&str]) -> bool {
-    title_words(cell).iter().any(|word| titles.contains(&word.as_str()))
+struct Reader {
+    header: Option<Header>,
+    unit: Unit,
+    height: Option<(usize, f64)>,
+    roll: Roll,
+    points: Vec<Point>,
+    marks: DecimalMarks,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Header {
-    row: usize,
-    name: Option<usize>,
-    x: usize,
-    y: usize,
-}
-
-impl Header {
-    pub fn find(table: &Table) -> Option<Self> {
-        table.top().find_map(|(index, row)| {
-            // Of `vel_x` and `pos_x`, the second is the place.
-            let rank = |cell: &str| (!is_titled(cell, PLACE), title_words(cell).len());
-            let column = |titles| {
-                let candidates =
-                    row.cells().enumerate().filter(|(_, cell)| is_titled(cell, titles));
-                candidates.min_by_key(|&(_, cell)| rank(cell)).map(|(at, _)| at)
-            };
-            let (x, y) = (column(X)?, column(Y)?);
-            // Otherwise it is a title that speaks of x and y, or an edge from `x` to `y`.
-            let next = table.rows.get(index + 1)?;
-            let fits = row.filled().len() > 2 && next.cells().any(is_number);
-            if x == y || !(fits || is_number(next.cell(x))) {
-                return None;
-            }
-            let others = || row.cells().enumerate().filter(|&(at, _)| at != x && at != y);
-            let name = NAME.iter().find_map(|name| others().find(|c| is_titled(c.1, &[name])));
-            let name =
-                name.or_else(|| others().find(|&(at, _)| at < x && !next.cell(at).is_empty()));
-            Some(Self { row: index, name: name.map(|(at, _)| at), x, y })
-        })
-    }
-
-    fn metres_per_unit(&self, row: &Row) -> Result<f64, InputError> {
-        let unit = |column| title_words(row.cell(column)).iter().find_map(|word| metres_in(word));
-        for (column, title) in [self.x, self.y].map(|column| (column, row.cell(column))) {
-            if is_titled(title, DEGREES) || (title.contains(['(', '[']) && unit(column).is_none()) {
-                return Err(
-                    row.error(format!("{} is not in m, km, cm, mm, ft or mi", quoted(title)))
-                );
-            }
-        }
-        match (unit(self.x), unit(self.y)) {
-            (Some(x), Some(y)) if x != y => Err(row.error("x and y have different units")),
-            (x, y) => Ok(x.or(y).unwrap_or(1.0)),
-        }
-    }
-
-    fn unused_columns(&self, row: &Row) -> Option<String> {
-        let used = [self.name, Some(self.x), Some(self.y)];
-        let unused =
-            row.cells().enumerate().filter(|c| !c.1.is_empty() && !used.contains(&Some(c.0)));
-        let titles: Vec<String> = unused.map(|(_, title)| quoted(title)).collect();
-        (!titles.is_empty()).then(|| format!("these columns are not used: {}", titles.join(", ")))
-    }
-}
-
-struct Entry<'a> {
-    row: &'a Row,
-    name: Option<&'a str>,
-    coordinates: [&'a str; 2],
-}
-
-pub(super) fn parse(table: &Table, header: Option<Header>) -> Result<Topology, InputError> {
-    let (mut scale, mut warnings) = (1.0, Vec::new());
-    let entries = match header {
+pub(super) fn read(
+    table: Table,
+    header: Option<Header>,
+    coordinates: Option<Coordinates>,
+) -> Result<Topology, InputError> {
+    let (unit, height, mut warnings) = match &header {
         Some(header) => {
-            scale = header.metres_per_unit(&table.rows[header.row])?;
-            warnings.extend(header.unused_columns(&table.rows[header.row]));
-            under_header(table, header)?
+            let unit = header.unit(coordinates)?;
+            (unit, header.height(unit)?, Vec::from_iter(header.unused_columns()))
         }
-        None => without_header(table)?,
+        None => {
+            refuse_nameless(&table.head)?;
+            (Unit::chosen(coordinates), None, doubts_without_header(&table.head, coordinates))
+        }
     };
-    check_node_count(entries.len()).map_err(InputError::new)?;
-    if let Some(last) = entries.last().filter(|last| last.name.is_some_and(is_summary)) {
-        return Err(last.row.error("this row may be a total: remove it, or rename the node"));
+    let mut rows = table.body(header.as_ref().map(|header| header.row))?;
+    let (roll, points, marks) = Default::default();
+    let mut reader = Reader { header, unit, height, roll, points, marks };
+    // A total has to be told as one, whatever else is wrong with its row.
+    let total =
+        |line| InputError::at(line, "this row may be a total: remove it, or rename the node");
+    while let Some(row) = rows.next()? {
+        if let Err(cause) = reader.add(row) {
+            let line = row.line;
+            let is_total = row.filled().next().is_some_and(is_summary) && rows.next()?.is_none();
+            return Err(if is_total { total(line) } else { InputError::at(line, cause) });
+        }
     }
-    let (points, names) = (points(&entries)?, names(&entries)?);
-    let is_a_name = |cell: &str| names.iter().take(1000).any(|name| name == cell);
-    let named_in_x =
-        entries.iter().take(20).filter(|entry| is_a_name(entry.coordinates[0])).count();
-    if header.is_none() && entries.len() > 1 && 2 * named_in_x > entries.len().min(20) {
-        warnings.push(
-            "read as name, x and y: an edge list needs the header `source target weight`".into(),
-        );
+    let Reader { roll, mut points, marks, .. } = reader;
+    check_node_count(points.len()).map_err(InputError::new)?;
+    if is_summary(&roll.names[points.len() - 1]) {
+        return Err(total(roll.lines[points.len() - 1]));
     }
-    let layout = Layout::Points { points, metres_per_unit: Some(scale), usual_range: None };
-    Ok(Topology { names, layout, warnings })
+    marks.check()?;
+    if unit == Unit::Degrees {
+        globe::project(&mut points);
+    }
+    warnings.extend(rows.doubt());
+    let topology = Topology::of_points(roll.names, points, unit.metres());
+    Ok(Topology { warnings, assumes_metres: unit == Unit::Unstated, ..topology })
 }
 
-fn under_header(table: &Table, header: Header) -> Result<Vec<Entry<'_>>, InputError> {
-    let titles = &table.rows[header.row];
-    let width =
-        (1..).zip(titles.cells()).filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |c| c.0);
-    let entry = |row| {
-        if Row::cells(row).skip(width).any(|cell| !cell.is_empty()) {
-            return Err(
-                row.error("more cells than the header has: quote a value that holds the separator")
-            );
+impl Reader {
+    fn add(&mut self, row: &Row) -> Result<(), String> {
+        let (name, [x, y]) = cells(row, self.header.as_ref())?;
+        let mut length = |axis, cell| {
+            let value = self.marks.length(cell, row.line, axis);
+            value.map_err(|cause| format!("{axis} coordinate: {cause}"))
+        };
+        let [x, y] = match self.unit {
+            Unit::Degrees => [
+                globe::angle(x, ['E', 'W']).map_err(|cause| format!("longitude: {cause}"))?,
+                globe::angle(y, ['N', 'S']).map_err(|cause| format!("latitude: {cause}"))?,
+            ],
+            _ => [length("x", x)?, length("y", y)?],
+        };
+        let z = match self.height {
+            Some((column, _)) if row.cell(column).is_empty() => {
+                return Err("the height is missing: give every node one, or none".into());
+            }
+            Some((column, scale)) => length("z", row.cell(column))? * scale,
+            None => 0.0,
+        };
+        if let Some(far) = [x, y, z].iter().find(|value| value.abs() > GREATEST_COORDINATE) {
+            return Err(format!(
+                "the coordinate {far:e} is past the limit of {GREATEST_COORDINATE:e}"
+            ));
         }
-        let name = header.name.map(|column| row.cell(column));
-        Ok(Entry { row, name, coordinates: [row.cell(header.x), row.cell(header.y)] })
-    };
-    table.body(header.row)?.map(entry).collect()
+        if self.unit == Unit::Degrees {
+            globe::check([x, y, z])?;
+            // The angles have no say in it otherwise, being read with either mark.
+            self.marks.has_decimal_commas |=
+                self.header.as_ref().is_some_and(|h| row.cell(h.x_and_y[0]).contains(','));
+        }
+        let name = name.map_or_else(|| self.points.len().to_string(), str::to_owned);
+        if let Some(line) = self.roll.add(&name, row.line)? {
+            let advice = match self.header {
+                Some(_) => {
+                    "a table has one row for each node, and movements come as SUMO's or ns-2's files"
+                }
+                None => {
+                    "add the header `source target weight` if these are edges, or `x y z` if there are no names"
+                }
+            };
+            return Err(format!("node {} is already in line {line}; {advice}", quoted(&name)));
+        }
+        self.points.push([x, y, z]);
+        Ok(())
+    }
 }
 
-fn without_header(table: &Table) -> Result<Vec<Entry<'_>>, InputError> {
-    let in_degrees = |row: &Row| row.cells().filter(|cell| is_titled(cell, DEGREES)).count() > 1;
-    if let Some((_, row)) = table.top().find(|(_, row)| in_degrees(row)) {
-        return Err(row.error("latitude and longitude are not distances: project them to x and y"));
+/// The name, if the table has names, and the two coordinates.
+fn cells<'a>(
+    row: &'a Row,
+    header: Option<&Header>,
+) -> Result<(Option<&'a str>, [&'a str; 2]), String> {
+    let Some(header) = header else {
+        let mut cells = row.filled();
+        return match [(); 4].map(|()| cells.next()) {
+            [Some(name), Some(x), Some(y), None] => Ok((Some(name), [x, y])),
+            _ => Err(format!(
+                "expected a name, x and y, found {}; other columns need a header, such as \
+                 `name x y z` or `source target weight time`, and a title needs #",
+                quoted(&row.joined())
+            )),
+        };
+    };
+    let last_filled =
+        |row: &Row| row.cells().enumerate().filter(|c| !c.1.is_empty()).map(|c| c.0).last();
+    if last_filled(row) > last_filled(&header.titles) {
+        return Err("more cells than the header has: quote a value that holds the separator".into());
     }
-    let entry = |row| match Row::filled(row)[..] {
-        [name, x, y] => Ok(Entry { row, name: Some(name), coordinates: [x, y] }),
-        ref cells => Err(row.error(format!(
-            "expected a name, x and y, found {}; other columns need a header, and a title needs #",
-            quoted(&cells.join(" "))
+    Ok((header.name.map(|column| row.cell(column)), header.x_and_y.map(|column| row.cell(column))))
+}
+
+/// Three columns of numbers may be x, y and z. The first is taken for names if it holds whole
+/// numbers without a sign, or counts the rows as NumPy would: `0.0`, `1.0`, `2.0`.
+fn refuse_nameless(rows: &[Row]) -> Result<(), InputError> {
+    let firsts = rows.iter().map(|row| row.filled().next().unwrap_or(""));
+    let Ok(values) = firsts.clone().map(number_with_either_mark).collect::<Result<Vec<_>, _>>()
+    else {
+        return Ok(());
+    };
+    let counts =
+        [0.0, 1.0].contains(&values[0]) && values.windows(2).all(|two| two[1] == two[0] + 1.0);
+    let is_length = |cell: &str| cell.contains(['.', ',', '-', '−']);
+    match rows
+        .iter()
+        .zip(firsts)
+        .find(|&(row, first)| is_length(first) && row.filled().count() == 3)
+    {
+        Some((row, first)) if !counts => Err(row.error(format!(
+            "{} may be a name or an x: add the header `name x y`, or `x y z`",
+            quoted(first)
         ))),
-    };
-    table.rows.iter().map(entry).collect()
+        _ => Ok(()),
+    }
 }
 
-/// The whole table decides whether a comma marks decimals.
-fn points(entries: &[Entry]) -> Result<Vec<Point>, InputError> {
-    let cells = || entries.iter().flat_map(|entry| entry.coordinates);
-    let decimal_commas = cells().any(|cell| cell.contains(',') && !could_group_thousands(cell));
-    let coordinate = |cell: &str| {
-        if decimal_commas && cell.contains('.') {
-            return Err(format!("{} has a point, in a table with decimal commas", quoted(cell)));
-        }
-        let value = if decimal_commas { number_with_either_mark(cell) } else { number(cell) }?;
-        if value.abs() > GREATEST_COORDINATE {
-            return Err(format!("{} is past the limit of {GREATEST_COORDINATE:e}", quoted(cell)));
+fn doubts_without_header(rows: &[Row], coordinates: Option<Coordinates>) -> Vec<String> {
+    let is_a_name = |cell: &str| rows.iter().any(|row| row.filled().next() == Some(cell));
+    let named_in_x = rows.iter().take(20).filter(|row| row.filled().nth(1).is_some_and(is_a_name));
+    let may_be_edges = rows.len() > 1 && 2 * named_in_x.count() > rows.len().min(20);
+    let doubts = [
+        may_be_edges.then_some("read as name, x and y: an edge list needs the header `source target weight`"),
+        (coordinates == Some(Coordinates::Degrees)).then_some(
+            "read as name, longitude and latitude: for the other order, add the header `name lat lon`",
+        ),
+    ];
+    doubts.into_iter().flatten().map(str::to_owned).collect()
+}
+
+/// The whole table decides whether a comma marks decimals, so what depends on that waits here.
+#[derive(Default)]
+struct DecimalMarks {
+    has_decimal_commas: bool,
+    if_commas_are_decimal: Option<InputError>,
+    if_they_are_not: Option<InputError>,
+}
+
+impl DecimalMarks {
+    fn length(&mut self, cell: &str, line: usize, axis: &str) -> Result<f64, String> {
+        let value = number_with_either_mark(cell)?;
+        let refusal = |cause: String| InputError::at(line, format!("{axis} coordinate: {cause}"));
+        if cell.contains('.') {
+            self.if_commas_are_decimal.get_or_insert_with(|| {
+                refusal(format!("{} has a point, in a table with decimal commas", quoted(cell)))
+            });
+        } else if !could_group_thousands(cell) {
+            self.has_decimal_commas |= cell.contains(',');
+        } else if self.if_they_are_not.is_none() {
+            self.if_they_are_not = number(cell).err().map(refusal);
         }
         Ok(value)
-    };
-    let point = |entry: &Entry| {
-        let [x, y] = entry.coordinates.map(coordinate);
-        let refuse = |axis| move |cause| entry.row.error(format!("{axis} coordinate: {cause}"));
-        Ok([x.map_err(refuse("x"))?, y.map_err(refuse("y"))?])
-    };
-    entries.iter().map(point).collect()
-}
+    }
 
-fn names(entries: &[Entry]) -> Result<Vec<String>, InputError> {
-    let mut lines = HashMap::new();
-    let name = |(index, entry): (usize, &Entry)| {
-        let name = entry.name.map_or_else(|| index.to_string(), str::to_owned);
-        check_name(&name).map_err(|cause| entry.row.error(cause))?;
-        match lines.insert(name.clone(), entry.row.line) {
-            None => Ok(name),
-            Some(line) => Err(entry.row.error(format!(
-                "node {} is already in line {line}; an edge list with weights needs the header \
-                 `source target weight`",
-                quoted(&name)
-            ))),
-        }
-    };
-    entries.iter().enumerate().map(name).collect()
+    fn check(self) -> Result<(), InputError> {
+        let fault =
+            if self.has_decimal_commas { self.if_commas_are_decimal } else { self.if_they_are_not };
+        fault.map_or(Ok(()), Err)
+    }
 }

@@ -14,24 +14,41 @@ pub(super) fn within_distance(
 ) -> Result<Graph, String> {
     // A distance that equals the range on paper must not miss it by a rounding error.
     let range = range * (1.0 + 1e-9);
-    let cell_of = |[x, y]: Point| ((y / range).floor() as i64, (x / range).floor() as i64);
+    let cell_of = |[x, y, z]: Point| [z, y, x].map(|along| (along / range).floor() as i64);
     let mut sorted: Vec<_> = points.map(|(node, at)| (cell_of(at), node, at)).collect();
     sorted.sort_unstable_by_key(|&(cell, ..)| cell);
 
-    let mut edges = Vec::new();
-    let mut below = 0;
-    for (rank, &((row, column), node, [x, y])) in sorted.iter().enumerate() {
-        below += sorted[below..].iter().take_while(|other| other.0 < (row + 1, column - 1)).count();
-        let ahead = sorted[rank + 1..].iter().take_while(|other| other.0 <= (row, column + 1));
-        let next_row = sorted[below..].iter().take_while(|other| other.0 <= (row + 1, column + 1));
-        for &(_, other, [other_x, other_y]) in ahead.chain(next_row) {
-            if (x - other_x).powi(2) + (y - other_y).powi(2) <= range * range {
-                edges.push((node, other));
+    // Each pair is found from its earlier node: in the rest of its row of cells, in the next row,
+    // or in three rows of the layer above.
+    let is_flat = sorted.first().map(|first| first.0[0]) == sorted.last().map(|last| last.0[0]);
+    let rows: &[_] = if is_flat { &[(0, 1)] } else { &[(0, 1), (1, -1), (1, 0), (1, 1)] };
+    let (mut edges, mut row_starts) = (Vec::new(), [0; 4]);
+    for (rank, &([layer, row, column], node, at)) in sorted.iter().enumerate() {
+        let mut join = |from: usize, last_cell: [i64; 3]| {
+            let near = sorted[from..].iter().take_while(|other| other.0 <= last_cell);
+            for &(_, other, there) in near {
+                if squared_distance(at, there) <= range * range {
+                    edges.push((node, other));
+                }
             }
+        };
+        join(rank + 1, [layer, row, column + 1]);
+        for (&(up, across), start) in rows.iter().zip(&mut row_starts) {
+            let first_cell = [layer + up, row + across, column - 1];
+            *start += sorted[*start..].iter().take_while(|other| other.0 < first_cell).count();
+            join(*start, [layer + up, row + across, column + 1]);
         }
         check_edge_count(edges.len())?;
     }
     Ok(Graph::new(nodes, &edges))
+}
+
+fn squared_distance(a: Point, b: Point) -> f64 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)
+}
+
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    squared_distance(a, b).sqrt()
 }
 
 pub(super) fn within_hops(links: &Graph, hops: usize) -> Result<Graph, String> {

@@ -49,7 +49,7 @@ impl Shape {
             Layout::Links(graph) => graph.len(),
             Layout::Points { points, .. } => points.len(),
         };
-        Ok(Topology { names: numbered(nodes, 0), layout, warnings: Vec::new() })
+        Ok(Topology::new(numbered(nodes, 0), layout))
     }
 }
 
@@ -75,7 +75,8 @@ fn ring(nodes: usize) -> Layout {
 
 fn grid(width: usize, height: usize) -> Result<Layout, String> {
     check_node_count(width.saturating_mul(height))?;
-    let points = (0..width * height).map(|at| [(at % width) as f64, (at / width) as f64]).collect();
+    let points =
+        (0..width * height).map(|at| [(at % width) as f64, (at / width) as f64, 0.0]).collect();
     Ok(Layout::Points { points, metres_per_unit: None, usual_range: Some(1.0) })
 }
 
@@ -83,8 +84,8 @@ fn grid(width: usize, height: usize) -> Result<Layout, String> {
 fn geometric(nodes: usize, seed: u64) -> Layout {
     let range = 0.1 / (nodes as f64 / 500.0).sqrt();
     let mut rng = stream(seed, Purpose::Placement, 0, 0);
-    let mut points: Vec<Point> = (0..nodes).map(|_| [rng.random(), rng.random()]).collect();
+    let mut points: Vec<Point> = (0..nodes).map(|_| [rng.random(), rng.random(), 0.0]).collect();
     // Numbered strip by strip, neighbours lie close together in memory.
-    points.sort_by_cached_key(|&[x, y]| ((y / (3.0 * range)) as u32, x.to_bits()));
+    points.sort_by_cached_key(|&[x, y, _]| ((y / (3.0 * range)) as u32, x.to_bits()));
     Layout::Points { points, metres_per_unit: None, usual_range: Some(range) }
 }

@@ -1,7 +1,7 @@
 use super::*;
 
 fn parsed(text: &str) -> Topology {
-    Topology::parse(text, "txt").unwrap_or_else(|error| panic!("{text:?}: {error}"))
+    Topology::parse(text, "txt", None).unwrap_or_else(|error| panic!("{text:?}: {error}"))
 }
 
 fn assert_all_read_alike(texts: &[&str]) -> Topology {
@@ -24,14 +24,14 @@ fn shapes_have_their_nodes_and_edges() {
         ("Grid:3X2", 1.0, 6, 7),
         ("grid:3x2", 1.5, 6, 11),
     ] {
-        let graph = Topology::load(spec, 0).unwrap().graph(range).unwrap();
+        let graph = Topology::load(spec, 0, None).unwrap().graph(range).unwrap();
         assert_eq!((graph.len(), graph.edge_count()), (nodes, edges), "{spec}");
     }
 }
 
 #[test]
 fn a_geometric_graph_has_exactly_the_pairs_in_range() {
-    let topology = Topology::load("geometric:500", 3).unwrap();
+    let topology = Topology::load("geometric:500", 3, None).unwrap();
     let range = topology.own_units(None).unwrap();
     assert_eq!(range, 0.1);
     let (graph, Layout::Points { points, .. }) = (topology.graph(range).unwrap(), &topology.layout)
@@ -42,7 +42,7 @@ fn a_geometric_graph_has_exactly_the_pairs_in_range() {
         let distance = (points[a][0] - points[b][0]).hypot(points[a][1] - points[b][1]);
         assert_eq!(graph.has_edge(a, b), distance <= range);
     }
-    assert_ne!(topology, Topology::load("geometric:500", 4).unwrap());
+    assert_ne!(topology, Topology::load("geometric:500", 4, None).unwrap());
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn position_tables_read_alike_however_they_are_saved() {
     ]);
     assert_eq!(clean.names, ["a", "b", "c"]);
     let Layout::Points { points, .. } = clean.layout else { panic!() };
-    assert_eq!(points, [[1.5, 2.0], [-3.0, 4.25], [5.0, 6.0]]);
+    assert_eq!(points, [[1.5, 2.0, 0.0], [-3.0, 4.25, 0.0], [5.0, 6.0, 0.0]]);
 }
 
 #[test]
@@ -97,6 +97,7 @@ fn graphs_read_alike_however_they_are_saved() {
 
 #[test]
 fn names_that_look_like_titles_are_still_nodes() {
+    assert_eq!(parsed("1.0 0.5 2\n2.0 3.5 4").names, ["1.0", "2.0"]);
     assert_eq!(parsed("x y\ny z").names, ["x", "y", "z"]);
     assert_eq!(parsed("node1 node2\nnode3 node4").names.len(), 4);
     assert_eq!(parsed("source a\nsource target").names.len(), 3);
@@ -127,7 +128,7 @@ fn bad_or_ambiguous_files_name_the_line_and_the_cause() {
         ("a;1,234;2\nb;3;4", "line 1: x coordinate: `1,234` is ambiguous"),
         ("a;1,5;2\nb;1.234;4", "line 2: x coordinate: `1.234` has a point"),
         ("1 2 0.5\n1 3 0.5", "line 2: node `1` is already in line 1"),
-        ("id,lat,lon\na,57.7,11.9", "line 1: latitude and longitude"),
+        ("id,lat,lon\na,139.7,35.7", "line 2: the latitude 139.7 is not between"),
         ("0.5 1.5\n2.5 3.5", "line 1: these look like coordinates"),
         ("left right\n1 2\n2 3", "line 1: `left right` may be an edge or a caption"),
         ("Hub a\nhub b", "line 2: `Hub` and `hub` may be one node or two"),
@@ -137,9 +138,149 @@ fn bad_or_ambiguous_files_name_the_line_and_the_cause() {
         ("n,x (nmi),y (nmi)\na,1,2", "line 1: `x (nmi)` is not in m"),
         ("source,target\n1,2.0\n2,3.0", "line 3: `2.0` and `2` may be one node"),
         ("1 2 3\n2 4\n3 4", "line 2: expected the two ends"),
+        ("0.5 1.5 2\n2.5 3.5 2", "line 1: `0.5` may be a name or an x"),
+        ("0 0 0\n-5 0 0", "line 2: `-5` may be a name or an x"),
+        ("a 0 0 30\nb 0 0 60", "line 1: expected a name, x and y"),
+        ("id,x,y,z\na,0,0,1\nb,0,0,", "line 3: the height is missing"),
+        ("id,x,y,elevation,height\na,0,0,1,2", "line 1: `elevation` and `height` may each"),
+        ("id,x (km),y (km),height\na,0,0,1", "line 1: `height` may be in metres"),
+        ("id,lat,lon\na,50,10\nb,50E,10", "line 3: latitude: `50E` is not an angle"),
+        ("id,x,y\n\u{f6},0,0\no\u{308},1,1", "line 3: node `o\u{308}` is already in line 2"),
+        ("id,x,y,note\na,0,0,\nb,1,1,\"open\nc,2,2,", "line 3: a quote is not closed"),
+        (
+            "<graphml><graph>\n<node id='a'/>\n<edge source='a' target='b'/></graph></graphml>",
+            "line 3: an edge to unknown node `b`",
+        ),
+        (
+            &collection(&[("", "1, 2"), ("", "500000, 6000000"), ("", "1, 2")]),
+            "line 3: the latitude 6000000",
+        ),
+        (&collection(&[("", "1, 2"), ("", "1, 2, 3"), ("", "1, 2")]), "line 3: only some points"),
+        (&collection(&[("", "1, 2")])[..60], "line 2: the file is cut off"),
         ("# nothing", "the file holds no nodes"),
     ] {
-        let error = Topology::parse(text, "txt").unwrap_err().to_string();
+        let error = Topology::parse(text, "txt", None).unwrap_err().to_string();
         assert!(error.starts_with(message), "{text:?} gave {error}");
     }
+}
+
+fn distance_between_first_two(text: &str) -> f64 {
+    let topology = parsed(text);
+    let Layout::Points { points, .. } = &topology.layout else { panic!("{text:?}") };
+    distance(points[0], points[1]) * topology.metres_per_unit().unwrap()
+}
+
+fn point_features(points: &[(&str, &str)]) -> Vec<String> {
+    let feature = |(properties, at): &(&str, &str)| {
+        let geometry = format!(r#"{{"type": "Point", "coordinates": [{at}]}}"#);
+        format!(r#"{{"type": "Feature", "properties": {{{properties}}}, "geometry": {geometry}}}"#)
+    };
+    points.iter().map(feature).collect()
+}
+
+fn collection(points: &[(&str, &str)]) -> String {
+    format!("{{\"features\": [\n{}\n]}}", point_features(points).join(",\n"))
+}
+
+#[test]
+fn points_in_space_have_exactly_the_pairs_in_range() {
+    use rand::RngExt;
+    let mut rng = crate::random::stream(5, crate::random::Purpose::Placement, 0, 0);
+    let points: Vec<Point> =
+        (0..600).map(|_| [(); 3].map(|()| rng.random_range(-3.0..3.0))).collect();
+    let graph = Topology::of_points(numbered(600, 0), points.clone(), 1.0).graph(1.0).unwrap();
+    assert!(graph.edge_count() > 2000);
+    for (a, b) in (0..600).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        assert_eq!(graph.has_edge(a, b), distance(points[a], points[b]) <= 1.0);
+    }
+}
+
+#[test]
+fn heights_count_however_they_are_titled() {
+    for (text, metres) in [
+        ("x y z\n0 0 0\n3 0 4", 5.0),
+        ("z,x,y\n0,0,0\n4,3,0", 5.0),
+        ("id,pos_x,pos_y,vel_z,pos_z\na,0,0,9,0\nb,3,0,0,4", 5.0),
+        ("id,x (km),y (km),Antenna height (m)\na,0,0,0\nb,0.003,0,4", 5.0),
+        ("id,x (km),y (km),z\na,0,0,0\nb,3,0,4", 5000.0),
+        ("id,lat,lon,alt (ft)\na,50,10,0\nb,50,10,100", 30.48),
+        (&collection(&[("", "10, 50, 2"), ("", "10, 50, 7")]), 5.0),
+        // None of these is a height.
+        ("id,x,y,z\na,0,0,\nb,3,0,", 3.0),
+        ("id,x,y,vel_z,elevation_angle\na,0,0,0,0\nb,3,0,4,4", 3.0),
+        ("id,x,y,width,height\na,0,0,1,0\nb,3,0,1,4", 3.0),
+    ] {
+        assert!((distance_between_first_two(text) - metres).abs() < 1e-6, "{text:?}");
+    }
+}
+
+#[test]
+fn longitude_and_latitude_read_alike_however_they_are_saved() {
+    let named = [(r#""Name": "a""#, "-70.5, -33.25"), (r#""name": "b""#, "-70.125, -33.5")];
+    assert_all_read_alike(&[
+        "name,latitude,longitude\na,-33.25,-70.5\nb,-33.5,-70.125",
+        "stop_lon;stop_lat;stop_id\n-70,500;-33,250;a\n-70,125;-33,500;b",
+        "# name lat lng\na -33.25 -70.5\nb -33.5 -70.125",
+        "name,x (deg),y (deg)\na,-70.5,-33.25\nb,-70.125,-33.5",
+        "name,x (lat),y (lon)\na,-33.25,-70.5\nb,-33.5,-70.125",
+        "name,vel_x,vel_y,lat,lon\na,0,0,-33.25,-70.5\nb,0,0,-33.5,-70.125",
+        "name,Lat (°),Long (°)\na,33.25° S,W70.5\nb,33°30'00\"S,70°07'30\"W",
+        &collection(&named),
+        &point_features(&named).join("\n"),
+        &collection(&[
+            (r#""name": "x", "id": "a""#, named[0].1),
+            (r#""name": "x", "id": "b""#, named[1].1),
+        ]),
+    ]);
+}
+
+#[test]
+fn distances_on_the_globe_are_straight_lines_wherever_they_lie() {
+    // The equator's diameter, that from pole to pole, and a thousandth of a degree of the equator.
+    for (rows, metres) in [
+        ("0,0\n0,180", 12_756_274.0),
+        ("90,0\n-90,0", 12_713_504.63),
+        ("0,179.9995\n0,-179.9995", 111.32),
+        ("0,359.9995\n0,0.0005", 111.32),
+    ] {
+        assert!((distance_between_first_two(&format!("lat,lon\n{rows}")) - metres).abs() < 0.01);
+    }
+    let far_from_the_first = parsed("lat,lon\n60,100\n0,0\n0,0.001");
+    let edges = |range| far_from_the_first.graph(range).unwrap().edge_count();
+    assert_eq!((edges(111.3), edges(111.4)), (0, 1));
+}
+
+#[test]
+fn networkx_edge_lists_are_read_with_any_names_and_attributes() {
+    for (text, extension, names) in [
+        ("a b {'c': '#f00; x|y', 'd': \"it's #\"}\nb c {}", "txt", ["a", "b", "c"]),
+        ("a,b,{'w': 0.5, 'k': {'l': 1}}\nb,c,{}", "csv", ["a", "b", "c"]),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}", "txt", ["(0, 0)", "(0, 1)", "(1, 1)"]),
+        ("(0, 0),(0, 1)\n(0, 1),(1, 1)", "txt", ["(0, 0)", "(0, 1)", "(1, 1)"]),
+        ("a,1 b {}\nb c,1 {}", "txt", ["a,1", "b", "c,1"]),
+        ("a,x b,y\nb,y c,z", "txt", ["a,x", "b,y", "c,z"]),
+        ("0,0 0,1\n0,1 1,1", "edges", ["0,0", "0,1", "1,1"]),
+        ("a,New York,3\nNew York,San Jose,4", "edges", ["a", "New York", "San Jose"]),
+        ("u v {}\nw w {}", "txt", ["u", "v", "w"]),
+        ("a b 0.5 radio\nb c 1 wire", "edgelist", ["a", "b", "c"]),
+        ("1 2\n2 3 0.5", "edgelist", ["1", "2", "3"]),
+        ("1 2 radio\n2 3 wire", "edgelist", ["1", "2", "3"]),
+        ("% asym positive\n1 2 1 99\n2 3 1 99", "", ["1", "2", "3"]),
+        ("source,target,lat,lon\n1,2,50,10\n2,3,50,11", "csv", ["1", "2", "3"]),
+        ("source,target,note\n1,2,\"two\nlines\"\n2,3,", "csv", ["1", "2", "3"]),
+    ] {
+        let topology =
+            Topology::parse(text, extension, None).unwrap_or_else(|e| panic!("{text:?}: {e}"));
+        assert_eq!(topology.names, names, "{text:?}");
+    }
+    for text in ["New York Boston {}\nBoston Salem {}", "a b\nNode 1 2", "New York Boston 1"] {
+        assert!(Topology::parse(text, "edges", None).is_err(), "{text:?}");
+    }
+}
+
+#[test]
+fn rows_past_the_sample_are_read_like_those_in_it() {
+    let rows: String = (0..3000).map(|node| format!("{node};{node},000;0\n")).collect();
+    let topology = parsed(&format!("id;x;y\n{rows}id;x;y\nlast;2999,5;0"));
+    assert_eq!((topology.names.len(), topology.graph(1.0).unwrap().edge_count()), (3001, 3000));
 }
