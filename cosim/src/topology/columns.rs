@@ -69,6 +69,19 @@ fn columns_titled(row: &Row, titles: [&[&str]; 2]) -> Option<[usize; 2]> {
     (x? != y?).then_some([x?, y?])
 }
 
+/// For a table in which no header was found, since no numbers came right after one.
+pub(super) fn refuse_lone_titles(table: &Table) -> Result<(), InputError> {
+    let has_titles = |row: &Row| {
+        [[X, Y], [LONGITUDE, LATITUDE]].iter().any(|&pair| columns_titled(row, pair).is_some())
+    };
+    match table.top().find(|(_, row)| has_titles(row) && !row.cells().any(is_number)) {
+        Some((_, row)) => Err(row.error(
+            "expected a node's coordinates right below this header; a unit goes in it, as in `x (km)`",
+        )),
+        None => Ok(()),
+    }
+}
+
 fn unit_in(title: &str) -> Option<f64> {
     title_words(title).iter().find_map(|word| metres_in(word))
 }

@@ -1,8 +1,8 @@
 //! Edge lists: two names a row. A row that names one node twice adds it without an edge.
 
-use super::roll::Roll;
+use super::roll::{NamedEdges, Roll};
 use super::table::{Row, Table, is_number, is_summary, title_words};
-use super::{Layout, Topology, add_edge, checked_graph};
+use super::{Layout, Topology, checked_graph};
 use crate::error::InputError;
 use crate::input::{composed, quoted};
 use std::collections::HashMap;
@@ -127,16 +127,15 @@ pub(super) fn read(
     let titles =
         header.map(|header| header.columns.map(|at| table.head[header.row].cell(at).to_owned()));
     let mut rows = table.body(header.map(|header| header.row))?;
-    let (mut roll, mut edges) = (Roll::default(), Vec::new());
+    let mut named = NamedEdges::default();
     while let Some(row) = rows.next()? {
-        let [a, b] = match header {
+        let ends = match header {
             Some(Header { columns, .. }) => columns.map(|column| row.cell(column)),
             None => bare.ends(row)?,
         };
-        let mut add =
-            || add_edge(&mut edges, (roll.number(a, row.line)?, roll.number(b, row.line)?));
-        add().map_err(|cause| row.error(cause))?;
+        named.add(ends, row.line)?;
     }
+    let (roll, edges) = named.finish()?;
     let graph = checked_graph(roll.names.len(), &edges)?;
     refuse_stray_text(&roll, &edges, header.is_some())?;
     refuse_twin_names(&roll)?;

@@ -64,7 +64,7 @@ fn of_binary(bytes: &[u8], extension: &str) -> Option<String> {
         || holds("opendocument.spreadsheet");
     Some(match bytes {
         _ if is_zip && is_sheet => {
-            converted("a spreadsheet", "Save As CSV, or with GDAL", "ogr2ogr nodes.csv FILE")
+            "this is a spreadsheet: save its sheet as CSV, or use GDAL: `ogr2ogr nodes.csv FILE`".into()
         }
         _ if is_zip && (extension == "kmz" || holds("doc.kml")) => by_gdal("KMZ", ""),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => "this is an Excel workbook: save its sheet as CSV".into(),

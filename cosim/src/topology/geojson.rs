@@ -7,11 +7,15 @@ use crate::error::InputError;
 use crate::input::quoted;
 use crate::input::source::{Source, cause_of};
 use crate::input::stream::Stream;
+use crate::input::units::number;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 use std::cell::RefCell;
 use std::fmt;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
+
+const OTHER_GEOMETRIES: [&str; 5] =
+    ["linestring", "multilinestring", "polygon", "multipolygon", "geometrycollection"];
 
 pub(super) fn is_json(start: &str) -> bool {
     let mut marks = start.chars().filter(|letter| !letter.is_whitespace());
@@ -23,7 +27,12 @@ struct Shared<'a>(&'a RefCell<Stream>);
 
 impl Read for Shared<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.0.borrow_mut().read(into)
+        // It stops at each line's end, so that the stream is never a line ahead of the parser.
+        let mut stream = self.0.borrow_mut();
+        let ahead = stream.fill_buf()?.get(1..).unwrap_or_default();
+        let line = memchr::memchr2(b'\n', b'\r', ahead).map_or(usize::MAX, |at| at + 1);
+        let length = line.min(into.len());
+        stream.read(&mut into[..length])
     }
 }
 
@@ -36,6 +45,8 @@ struct Reader<'a> {
     rolls: [Option<Roll>; 2],
     has_names: bool,
     left_out: usize,
+    /// Where a bad feature ends. The parser reads on before it reports the fault.
+    fault_line: Option<usize>,
     /// The reference system, which GeoJSON had before RFC 7946, and QGIS still writes.
     crs: Option<String>,
 }
@@ -53,6 +64,7 @@ pub(super) fn read(
         rolls: [Some(Roll::default()), Some(Roll::default())],
         has_names: false,
         left_out: 0,
+        fault_line: None,
         crs: None,
     };
     let mut parser = serde_json::Deserializer::from_reader(BufReader::new(Shared(&stream)));
@@ -60,13 +72,13 @@ pub(super) fn read(
     while let Err(error) = parser.end() {
         let parsed =
             if error.is_io() { Err(error) } else { (&mut reader).deserialize(&mut parser) };
-        parsed.map_err(|error| refusal(error, stream.borrow().line))?;
+        parsed.map_err(|error| refusal(error, reader.fault_line, stream.borrow().line))?;
     }
     reader.finish(coordinates).map_err(InputError::new)
 }
 
-fn refusal(error: serde_json::Error, line_read: usize) -> InputError {
-    let (line, message) = (error.line(), error.to_string());
+fn refusal(error: serde_json::Error, fault_line: Option<usize>, line_read: usize) -> InputError {
+    let (line, message) = (fault_line.unwrap_or(error.line()), error.to_string());
     let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
     match error.classify() {
         serde_json::error::Category::Io => InputError::at(line_read, cause_of(&error.into())),
@@ -82,16 +94,20 @@ impl Reader<'_> {
     /// A feature, or a geometry on its own.
     fn add(&mut self, object: &Value) -> Result<(), String> {
         self.stream.borrow_mut().begin_item();
-        let kind = |object: &Value| object["type"].as_str().map(str::to_lowercase);
-        let geometry = if kind(object).ok_or(foreign::OTHER_JSON)? == "feature" {
-            &object["geometry"]
-        } else {
-            object
-        };
-        let positions = match (kind(geometry).as_deref(), &geometry["coordinates"]) {
+        let geometry = object.get("geometry").unwrap_or(object);
+        let kind = geometry["type"].as_str().map(str::to_lowercase);
+        let positions = match (kind.as_deref(), &geometry["coordinates"]) {
             (Some("point"), position) => std::slice::from_ref(position),
             (Some("multipoint"), Value::Array(positions)) => &positions[..],
-            _ => &[],
+            (Some(kind), _) if OTHER_GEOMETRIES.contains(&kind) => &[],
+            (Some(_), Value::Array(_)) => {
+                return Err(format!(
+                    "GeoJSON has no type {}",
+                    quoted(&geometry["type"].to_string())
+                ));
+            }
+            _ if geometry.is_null() => &[],
+            _ => return Err(foreign::OTHER_JSON.into()),
         };
         self.left_out += usize::from(positions.is_empty());
         for position in positions {
@@ -123,8 +139,10 @@ impl Reader<'_> {
     }
 
     fn point(&mut self, position: &Value) -> Result<Point, String> {
-        let value =
-            |axis: usize| position[axis].as_f64().filter(|v| v.abs() <= GREATEST_COORDINATE);
+        let value = |axis: usize| {
+            let written = || number(position[axis].as_str()?).ok();
+            position[axis].as_f64().or_else(written).filter(|v| v.abs() <= GREATEST_COORDINATE)
+        };
         let (Some(x), Some(y), true) =
             (value(0), value(1), position[2].is_null() || value(2).is_some())
         else {
@@ -201,7 +219,10 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut features: A) -> Result<(), A::Error> {
         while let Some(feature) = features.next_element::<Value>()? {
-            self.add(&feature).map_err(de::Error::custom)?;
+            if let Err(cause) = self.add(&feature) {
+                self.fault_line = Some(self.stream.borrow().line);
+                return Err(de::Error::custom(cause));
+            }
         }
         Ok(())
     }

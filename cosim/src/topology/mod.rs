@@ -109,7 +109,7 @@ impl Topology {
             Err(InputError::new(advice))
         } else if xml::root_of(&start).is_some() {
             graphml::read(source)
-        } else if geojson::is_json(&start) {
+        } else if extension == "geojson" || geojson::is_json(&start) {
             geojson::read(source, coordinates)
         } else if extension == "col" || dimacs::has_problem_line(&start) {
             dimacs::read(Lines::new(source)?)

@@ -1,6 +1,6 @@
 //! Tables of places: a name, x and y or longitude and latitude, and perhaps a height.
 
-use super::columns::{Header, Unit};
+use super::columns::{Header, Unit, refuse_lone_titles};
 use super::reach::GREATEST_COORDINATE;
 use super::roll::Roll;
 use super::table::{Row, Table, is_summary};
@@ -29,6 +29,7 @@ pub(super) fn read(
             (unit, header.height(unit)?, Vec::from_iter(header.unused_columns()))
         }
         None => {
+            refuse_lone_titles(&table)?;
             refuse_nameless(&table.head)?;
             (Unit::chosen(coordinates), None, doubts_without_header(&table.head, coordinates))
         }

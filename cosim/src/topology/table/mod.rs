@@ -15,6 +15,8 @@ mod separator;
 const TITLE_ROWS: usize = 20;
 /// The layout is judged by this many.
 const SAMPLE_LINES: usize = 1000;
+/// In the first column, these would pass for comments.
+const CELL_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
 
 /// At least one row, with comments and blank rows left out.
 pub(crate) struct Table {
@@ -151,8 +153,12 @@ impl Uncommented {
     /// A line's number, all of it, and the part that holds cells.
     fn next(&mut self) -> Result<Option<(usize, &str, &str)>, InputError> {
         let Some((number, line)) = self.lines.next()? else { return Ok(None) };
-        if line.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_numeric)) {
-            self.hashed_line.get_or_insert(number);
+        if let Some(rest) = line.strip_prefix('#') {
+            if rest.starts_with(char::is_numeric) {
+                self.hashed_line.get_or_insert(number);
+            } else if let Some(error) = CELL_ERRORS.iter().find(|error| line.starts_with(*error)) {
+                return Err(InputError::at(number, format!("`{error}` is a spreadsheet's error")));
+            }
         }
         Ok(Some((number, line, cells_of(line))))
     }

@@ -47,7 +47,9 @@ pub(super) fn commas_are_in_names(lines: &[&str]) -> bool {
     let is_edge = |line: &&str| {
         let words: Vec<&str> = line.split_whitespace().collect();
         let is_whole = |word: &&str| word.trim_matches(',') == *word;
-        words.len() >= 2 && words.iter().all(is_whole) && words[2..].iter().all(|w| is_number(w))
+        words.len() >= 2
+            && words.iter().all(is_whole)
+            && words.get(2).is_none_or(|data| is_number(data))
     };
     let cells = |line: &str| line.trim().trim_matches(',').split(',').count();
     let fails_at_commas = |line: &&str| {
