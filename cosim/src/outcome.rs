@@ -1,6 +1,7 @@
 //! What a run found.
 
 use crate::engine::Engine;
+use crate::input::composed;
 use serde::Serialize;
 use std::fmt;
 use std::path::PathBuf;
@@ -46,7 +47,8 @@ impl Outcome {
 
     /// The slot that the named node held at the end.
     pub fn slot_of(&self, name: &str) -> Option<u16> {
-        self.nodes.iter().find(|node| node.name == name)?.slot
+        let name = composed(name);
+        self.nodes.iter().find(|node| composed(&node.name) == name)?.slot
     }
 }
 

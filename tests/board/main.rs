@@ -109,7 +109,7 @@ fn each_packet_is_accepted_or_reported_as_refused() {
     desk.refuses("board register --port sim/1 enable 2", "only 1 bits");
     desk.refuses("board simulate --links sim", "another simulator");
     desk.run("board configure --port sim/1 --slots 5").exits(0);
-    let ran = desk.run("board configure --port sim/1 --enable --clock 50MHz").exits(0);
+    let ran = desk.run("board configure --port sim/1 --enable --clock 100MHz").exits(0);
     ran.says("5 slots").says("--clock has no effect");
     desk.run("board register --port sim/1 outgoing").exits(0).says("outgoing = 0");
 }

@@ -3,7 +3,7 @@
 use super::point::Label;
 use super::trial::Trial;
 use crate::error::{Error, InputError};
-use crate::input::text;
+use crate::input::{open, text};
 use serde::{Deserialize, Serialize};
 use sstdma_toolchain::{OutputError, is_standard_output};
 use std::collections::BTreeMap;
@@ -150,7 +150,7 @@ impl Journal {
         results.trials = kept.map(|kept| kept.trials).unwrap_or_default();
 
         let bytes = std::fs::read(path).map_err(&failed)?;
-        if text::encoding_of(&bytes) != encoding_rs::UTF_8 || std::str::from_utf8(&bytes).is_err() {
+        if text::encoding_of(&bytes) != encoding_rs::UTF_8 || bytes.starts_with(&open::GZIP_MARK) {
             return Err(refuse("unpack it, or save it as UTF-8, to go on with it").into());
         }
         let last = old.rsplit('\n').next().unwrap_or("");
