@@ -5,7 +5,8 @@ use crate::exit::Stop;
 use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, Host, NodeConfig, SerialPhy};
 use sstdma_bsp::protocol::MOST_PAYLOAD_BYTES;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{BoardDefaults, Frequency, Plan, Time};
+use sstdma_cosim::internal::{BoardDefaults, Plan};
+use sstdma_input::units::{Frequency, Time};
 use sstdma_model::Settings;
 
 pub const DEFAULT_BAUD: u32 = 115_200;

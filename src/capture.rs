@@ -1,7 +1,8 @@
 use crate::console::{self, counted, duration};
 use crate::exit::{Answer, Status, Stop};
 use serde_json::json;
-use sstdma_cosim::internal::{Capture, Edge, Frequency, Measurement, Time};
+use sstdma_capture::{Capture, Edge, Measurement};
+use sstdma_input::units::{Frequency, Time};
 use std::path::{Path, PathBuf};
 
 const BAR_WIDTH: u64 = 40;

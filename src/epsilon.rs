@@ -6,7 +6,8 @@ use crate::network::{RadioFlags, settings_json, with};
 use crate::unused::{self, Job};
 use serde_json::{Map, json};
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{Distance, Plan, RadioKeys, RadioPlan, Time};
+use sstdma_cosim::internal::{Plan, RadioKeys, RadioPlan};
+use sstdma_input::units::{Distance, Time};
 use std::path::PathBuf;
 
 /// Budget the signaling period for a radio, and derive the settings that follow

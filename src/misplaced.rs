@@ -2,7 +2,7 @@
 
 use crate::exit::Stop;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{RadioKeys, Topology, read_text};
+use sstdma_cosim::internal::{RadioKeys, Topology};
 use std::path::Path;
 
 const MOST_MEGABYTES: u64 = 16;
@@ -51,8 +51,10 @@ impl Thing {
             (false, true) => return Some((Self::Radio, true)),
             _ => {}
         }
-        let is_sweep =
-            || read_text(path, MOST_MEGABYTES).is_ok_and(|text| text.starts_with("{\"format\""));
+        let is_sweep = || {
+            sstdma_input::text::read(path, MOST_MEGABYTES)
+                .is_ok_and(|text| text.starts_with("{\"format\""))
+        };
         let thing = match ending {
             "vcd" | "fst" | "ghw" | "sr" => Self::Capture,
             "bit" => Self::Bitstream,

@@ -4,9 +4,9 @@ use crate::exit::Stop;
 use crate::misplaced::{Thing, load_scenario};
 use crate::{console, unused};
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{
-    Coordinates, Distance, Frequency, MOST_POINTS, Plan, RadioKeys, Ratio, Time,
-};
+use sstdma_cosim::internal::sweep::MOST_POINTS;
+use sstdma_cosim::internal::{Coordinates, Plan, RadioKeys};
+use sstdma_input::units::{Distance, Frequency, Ratio, Time};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -4,9 +4,10 @@ use crate::outputs::{Force, Kind, refuse_standard_output};
 use clap::builder::PossibleValuesParser;
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use sstdma_cosim::internal::{Finding, core_verilog, prove};
+use sstdma_hdl::core_verilog;
 use sstdma_hdl::formal::{Method, PROPERTIES, Property};
 use sstdma_toolchain::{OutputError, Tool, write_whole};
+use sstdma_verify::{Finding, prove};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 

@@ -3,7 +3,8 @@
 use sstdma_bsp::design::Kind;
 use sstdma_bsp::protocol::{Decoder, Request};
 use sstdma_bsp::registers::tables;
-use sstdma_cosim::internal::{Netlist, Provenance};
+use sstdma_cosim::internal::Netlist;
+use sstdma_cosim::internal::netlist::Provenance;
 use sstdma_hdl::registers::markdown_table;
 use std::path::Path;
 
@@ -56,7 +57,7 @@ fn the_wiring_table_has_every_pin_on_the_connector() {
 fn netlist() {
     let (netlist, provenance) = Netlist::current().unwrap();
     if *provenance != Provenance::Shipped {
-        is_current("cosim/src/netlist/core.gates", &netlist.to_string());
+        is_current("cosim/src/device/netlist/core.gates", &netlist.to_string());
     }
 }
 

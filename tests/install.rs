@@ -44,9 +44,12 @@ fn it_installs_from_git_and_from_its_packages() {
     desk.shell("rm -rf source && for crate in packed/package/*.crate; do tar -xf $crate; done")
         .exits(0);
     let version = env!("CARGO_PKG_VERSION");
-    let patches = ["bsp", "cosim", "hdl", "model", "toolchain"].map(|name| {
-        format!("--config \"patch.crates-io.sstdma-{name}.path='$PWD/sstdma-{name}-{version}'\"")
-    });
+    let patches =
+        ["bsp", "capture", "cosim", "hdl", "input", "model", "toolchain", "verify"].map(|name| {
+            format!(
+                "--config \"patch.crates-io.sstdma-{name}.path='$PWD/sstdma-{name}-{version}'\""
+            )
+        });
     desk.shell(&format!(
         "{cargo} install --debug --locked --path sstdma-{version} --root from-crates {}",
         patches.join(" ")

@@ -1,8 +1,7 @@
+use sstdma_input::InputError;
 use sstdma_toolchain::{OutputError, ToolError};
-use std::fmt;
-use std::path::{Path, PathBuf};
 
-/// Why a run could not be made. A run that fails its checks is an [`Outcome`](crate::Outcome).
+/// Why a run could not be made. A run that fails its checks is no error, but has a result that says so.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -15,50 +14,4 @@ pub enum Error {
     /// An outside program is missing or failed.
     #[error(transparent)]
     Tool(#[from] ToolError),
-}
-
-/// Bad input, with the file and line where they are known.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct InputError {
-    file: Option<PathBuf>,
-    line: Option<usize>,
-    cause: String,
-}
-
-impl InputError {
-    pub(crate) fn new(cause: impl ToString) -> Self {
-        Self { file: None, line: None, cause: cause.to_string() }
-    }
-
-    pub(crate) fn at(line: usize, cause: impl ToString) -> Self {
-        Self { line: Some(line), ..Self::new(cause) }
-    }
-
-    /// Names the file, unless the error already comes from another.
-    pub(crate) fn in_file(mut self, file: &Path) -> Self {
-        self.file.get_or_insert_with(|| file.to_owned());
-        self
-    }
-
-    /// `None` if the fault is in a setter or a flag.
-    pub fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
-    }
-
-    /// Counted from 1.
-    pub fn line(&self) -> Option<usize> {
-        self.line
-    }
-}
-
-impl fmt::Display for InputError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.line) {
-            (Some(file), Some(line)) => write!(out, "{}:{line}: ", file.display())?,
-            (Some(file), None) => write!(out, "{}: ", file.display())?,
-            (None, Some(line)) => write!(out, "line {line}: ")?,
-            (None, None) => {}
-        }
-        out.write_str(&self.cause)
-    }
 }

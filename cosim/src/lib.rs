@@ -12,53 +12,37 @@
 //! ```
 
 mod bench;
-mod capture;
-mod engine;
+mod cosim;
+mod device;
 mod error;
-mod input;
-mod mobility;
-mod movement;
-#[cfg(test)]
-mod mutants;
-mod netlist;
 mod outcome;
-mod pins;
+mod output;
 mod play;
-mod prove;
-mod radio;
 mod random;
-mod report;
-mod run;
 mod scenario;
 mod settling;
-mod sweep;
-mod test_bench;
-mod topology;
-mod trace;
+mod study;
+mod world;
 
-pub use engine::Engine;
-pub use error::{Error, InputError};
+pub use cosim::{Cosim, Progress};
+pub use device::engine::Engine;
+pub use error::Error;
 pub use outcome::{
     Access, Failure, FailureKind, Mismatch, Mobility, NodeOutcome, Outcome, Packets, Recovery,
     TimingFindings,
 };
-pub use run::{Cosim, Progress};
+pub use sstdma_input::InputError;
+
 pub use scenario::Scenario;
 
-/// What the `sstdma` command needs beyond the library's interface. It may change in any release.
+/// What the other crates of `sstdma` need beyond the library's interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::capture::{Capture, Edge, Measurement};
-    pub use crate::engine::core_verilog;
-    pub use crate::input::text::read as read_text;
-    pub use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
-    pub use crate::movement::Coordinates;
-    pub use crate::netlist::{Netlist, Provenance};
-    pub use crate::prove::{Finding, prove};
-    pub use crate::radio::{BUILT_IN, RadioKeys};
-    pub use crate::report::SweepReport;
+    pub use crate::device::netlist::{self, Netlist};
+    pub use crate::output::bench::verilog_bench;
+    pub use crate::output::report::SweepReport;
     pub use crate::scenario::{BoardDefaults, Plan, RadioPlan, slots_that_would_do};
-    pub use crate::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
-    pub use crate::test_bench::test_bench;
-    pub use crate::topology::Topology;
+    pub use crate::study::sweep;
+    pub use crate::world::radio::RadioKeys;
+    pub use crate::world::topology::{Coordinates, Topology};
 }

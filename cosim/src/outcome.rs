@@ -1,8 +1,8 @@
 //! What a run found.
 
-use crate::engine::Engine;
-use crate::input::composed;
+use crate::device::engine::Engine;
 use serde::Serialize;
+use sstdma_input::composed;
 use std::fmt;
 use std::path::PathBuf;
 

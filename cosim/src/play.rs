@@ -1,7 +1,7 @@
 //! The loop that every run has: tick by tick, until a check fails or the last frame is over.
 
 use crate::bench::Bench;
-use crate::engine::Hardware;
+use crate::device::engine::Hardware;
 use crate::error::Error;
 use crate::outcome::{Failure, FailureKind};
 use crate::scenario::Plan;

@@ -1,6 +1,6 @@
 #![no_main]
 
-use sstdma_cosim::internal::{Capture, Edge};
+use sstdma_capture::{Capture, Edge};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // FST begins so. Its library's panics are caught, but the fuzzer would stop at them.

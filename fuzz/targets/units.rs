@@ -1,6 +1,6 @@
 #![no_main]
 
-use sstdma_cosim::internal::{BitRate, Distance, Frequency, Ratio, Time};
+use sstdma_input::units::{BitRate, Distance, Frequency, Ratio, Time};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let _ = (text.parse::<Distance>(), text.parse::<Ratio>(), text.parse::<BitRate>());

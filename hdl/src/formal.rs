@@ -188,3 +188,18 @@ pub const PROPERTIES: &[Property] = &[
         )
     },
 ];
+
+/// The core's Verilog with a planted fault: the first `right` in one module becomes `wrong`.
+///
+/// # Panics
+/// If there is no such module or text.
+pub fn core_with_fault(module: &str, right: &str, wrong: &str) -> String {
+    let verilog = crate::core_verilog();
+    let start = verilog.find(&format!("module sstdma_core{module}(")).expect("no such module");
+    let (before, rest) = verilog.split_at(start);
+    assert!(
+        rest.find(right).is_some_and(|at| Some(at) < rest.find("endmodule")),
+        "{module} has no {right}"
+    );
+    format!("{before}{}", rest.replacen(right, wrong, 1))
+}

@@ -47,6 +47,12 @@ pub use synchronizer::Synchronizer;
 #[doc(hidden)]
 pub use verilog::{TopPort, top_ports, verilog};
 
+/// Module `sstdma_core`, as the engines and the proofs take it.
+#[doc(hidden)]
+pub fn core_verilog() -> String {
+    verilog(Core::default(), "sstdma_core")
+}
+
 /// A struct literal in which the fields after the `;` take their defaults.
 #[doc(hidden)]
 #[macro_export]

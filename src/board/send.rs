@@ -4,7 +4,6 @@ use crate::exit::{Answer, Status, Stop};
 use crate::interrupt;
 use serde_json::json;
 use sstdma_bsp::{Board, BoardError, Lock};
-use sstdma_cosim::internal::read_text;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -38,7 +37,7 @@ impl Arguments {
         let text = self
             .file
             .as_deref()
-            .map(|path| read_text(path, MOST_MEGABYTES))
+            .map(|path| sstdma_input::text::read(path, MOST_MEGABYTES))
             .transpose()?
             .unwrap_or_default();
         let file = self.file.clone().unwrap_or_default();

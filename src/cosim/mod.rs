@@ -7,8 +7,9 @@ use crate::outputs::{self, Force, Kind};
 use crate::unused::Job;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value, json};
-use sstdma_cosim::internal::{Plan, Time};
+use sstdma_cosim::internal::Plan;
 use sstdma_cosim::{Cosim, Engine, Outcome, Progress, Scenario};
+use sstdma_input::units::Time;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 

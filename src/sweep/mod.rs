@@ -8,9 +8,8 @@ use crate::outputs::{self, Force, Kind, whole_path};
 use crate::unused::{self, Job};
 use clap::ValueEnum;
 use serde_json::json;
-use sstdma_cosim::internal::{
-    Halt, Results, Shard, Summary, Sweep, SweepReport, slots_that_would_do,
-};
+use sstdma_cosim::internal::sweep::{Halt, Results, Shard, Summary, Sweep};
+use sstdma_cosim::internal::{SweepReport, slots_that_would_do};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 

@@ -4,7 +4,7 @@ use crate::network::{NetworkFlags, settings_json};
 use crate::outputs::Force;
 use crate::unused::Job;
 use serde_json::json;
-use sstdma_cosim::internal::{Plan, test_bench};
+use sstdma_cosim::internal::{Plan, verilog_bench};
 use sstdma_hdl::registers::map::{self, heading, mac};
 use sstdma_hdl::registers::{PowerUp, c_header, markdown_table};
 use sstdma_hdl::{AxiCore, Core, Settings, verilog};
@@ -120,7 +120,7 @@ fn files(prefix: &str, plan: &Plan, power_up: &PowerUp) -> Result<Vec<File>, Sto
         file("_registers.h", "its registers, for C", c_header(&registers, power_up, prefix)),
         file("_registers.md", "and for people", table),
         file(".xdc", "constraints for the synchronizers", constraints),
-        file("_bench.v", "a self-checking bench", test_bench(prefix)?),
+        file("_bench.v", "a self-checking bench", verilog_bench(prefix)?),
         file(".core", "for FuseSoC", fusesoc),
     ])
 }

@@ -2,12 +2,12 @@
 
 use super::Bench;
 use super::medium::Links;
-use crate::error::InputError;
-use crate::movement::{Places, Playback};
 use crate::random::{Purpose, stream};
 use crate::scenario::{Action, Plan};
-use crate::topology::Layout;
+use crate::world::movement::{Places, Playback};
+use crate::world::topology::Layout;
 use rand::RngExt;
+use sstdma_input::InputError;
 use sstdma_model::Graph;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -36,14 +36,14 @@ impl<'a> Calendar<'a> {
             Layout::Links(_) => Vec::new(),
         };
         let mut calendar = Self {
-            joined: plan.timeline.present.clone(),
+            joined: plan.events.present.clone(),
             present: Vec::new(),
             places,
             playback: plan
                 .network
-                .motion
+                .movement
                 .as_ref()
-                .map(|motion| motion.movement.play())
+                .map(|movement| movement.file.play())
                 .transpose()?,
             sides: vec![0; plan.names().len()],
             jams: 0,
@@ -57,8 +57,8 @@ impl<'a> Calendar<'a> {
     }
 
     fn move_to(&mut self, plan: &Plan, frame: u64) -> Result<(), InputError> {
-        if let (Some(playback), Some(motion)) = (&mut self.playback, &plan.network.motion) {
-            self.places = playback.places_at(frame as f64 * motion.frame_seconds)?;
+        if let (Some(playback), Some(movement)) = (&mut self.playback, &plan.network.movement) {
+            self.places = playback.places_at(frame as f64 * movement.frame_seconds)?;
         }
         let is_there =
             |(node, &joined): (usize, &bool)| joined && self.places.get(node) != Some(&None);
@@ -68,8 +68,8 @@ impl<'a> Calendar<'a> {
 
     /// The links between the nodes that are there.
     pub fn links(&self, plan: &Plan) -> Result<Links, InputError> {
-        let graphs = match &plan.network.motion {
-            Some(motion) => motion.graphs(&self.places)?,
+        let graphs = match &plan.network.movement {
+            Some(movement) => movement.graphs(&self.places)?,
             None => [Arc::clone(&plan.network.sensing), Arc::clone(&plan.network.data)],
         };
         let whole =
@@ -97,7 +97,7 @@ impl Bench<'_> {
     }
 
     pub fn has_events_left(&self) -> bool {
-        self.calendar.next_event < self.plan.timeline.events.len()
+        self.calendar.next_event < self.plan.events.actions.len()
     }
 
     pub(super) fn follow_calendar(&mut self) -> Result<(), InputError> {
@@ -134,7 +134,7 @@ impl Bench<'_> {
     }
 
     fn begin_frame(&mut self, frame: u64) -> Result<(), InputError> {
-        let events = &self.plan.timeline.events[self.calendar.next_event..];
+        let events = &self.plan.events.actions[self.calendar.next_event..];
         let due = events.iter().take_while(|(at, _)| *at == frame).count();
         self.calendar.next_event += due;
         let struck: Vec<usize> =

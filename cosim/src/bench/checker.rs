@@ -3,8 +3,8 @@
 use super::clocks::{Clocks, Cohort};
 
 use super::drive::Changed;
-use crate::pins::ports::{OUTPUT_BITS, Port, input, output};
-use crate::pins::{Group, NodeSet, Planes, Row, bits_in, nodes_in};
+use crate::device::pins::ports::{OUTPUT_BITS, Port, input, output};
+use crate::device::pins::{Group, NodeSet, Planes, Row, bits_in, nodes_in};
 use sstdma_model::Settings;
 use sstdma_model::timing::{Audience, Import, Mac, MacInputs, MacPins, Timer, TimerPins, WIRES};
 

@@ -1,8 +1,8 @@
 //! Each node's clock, pulse and reset. Clocks are enables on one shared tick.
 
 use super::grid::Grid;
-use crate::pins::ports::input;
-use crate::pins::{Group, NodeSet, Planes};
+use crate::device::pins::ports::input;
+use crate::device::pins::{Group, NodeSet, Planes};
 use crate::random::{Purpose, stream};
 use crate::scenario::{Action, NodeTime, Plan};
 use rand::RngExt;
@@ -51,7 +51,7 @@ impl<'a> Clocks<'a> {
             .iter()
             .map(|node| *node != NodeTime::default() || time.pulses_differ())
             .collect();
-        for (_, action) in &plan.timeline.events {
+        for (_, action) in &plan.events.actions {
             if let Action::Restart(node) = action {
                 apart[*node] = true;
             }

@@ -117,7 +117,7 @@ impl Convergence {
 
     /// Why there is no point in waiting longer for a legal configuration, if so.
     pub fn reason_to_give_up(&self, plan: &Plan) -> Option<String> {
-        let last_event = plan.timeline.events.last().map_or(0, |&(frame, _)| frame);
+        let last_event = plan.events.actions.last().map_or(0, |&(frame, _)| frame);
         let hopeless = self.hopeless_frames >= HOPELESS_FRAMES;
         if !hopeless && self.frames_judged < last_event + plan.patience() {
             return None;

@@ -1,9 +1,9 @@
 //! The receiving PHYs and the upper layers: hands each packet in, and checks what comes out.
 
 use super::monitor::{Breach, Rule};
+use crate::device::pins::ports::{input, output};
+use crate::device::pins::{Group, NodeSet, Planes, nodes_in};
 use crate::outcome::Packets;
-use crate::pins::ports::{input, output};
-use crate::pins::{Group, NodeSet, Planes, nodes_in};
 
 /// Upper layers refuse a byte on one tick in this many, to exercise the handshake.
 const BACK_PRESSURE_PERIOD: u64 = 29;

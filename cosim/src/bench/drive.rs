@@ -1,7 +1,7 @@
 //! The inputs of all nodes, kept both as planes for the hardware and node by node for the model.
 
-use crate::pins::ports::{INPUT_BITS, input};
-use crate::pins::{NodeSet, Planes};
+use crate::device::pins::ports::{INPUT_BITS, input};
+use crate::device::pins::{NodeSet, Planes};
 use crate::scenario::Plan;
 use sstdma_model::timing::MacInputs;
 

@@ -2,8 +2,8 @@
 //! Like the rest of the monitor, it reads only pins.
 
 use super::clocks::Clocks;
-use crate::pins::ports::output;
-use crate::pins::{NodeSet, Planes, nodes_in};
+use crate::device::pins::ports::output;
+use crate::device::pins::{NodeSet, Planes, nodes_in};
 use sstdma_model::Settings;
 
 /// Where a cohort is in its slot.

@@ -1,6 +1,6 @@
 //! Reads a node's registers after a fault, and says what they mean in the model, if anything.
 
-use crate::engine::FlipFlops;
+use crate::device::engine::FlipFlops;
 use sstdma_model::Settings;
 use sstdma_model::timing::{Import, Packet, Timer};
 

@@ -13,7 +13,7 @@ use super::drive::Drive;
 use crate::outcome::Packets;
 use crate::random::{Purpose, stream};
 use crate::scenario::Delays;
-use crate::topology::{Point, distance};
+use crate::world::topology::{Point, distance};
 use rand::RngExt;
 use sstdma_model::Graph;
 use std::cell::{Cell, RefCell};
@@ -318,7 +318,7 @@ mod tests {
             let arrivals = medium.advance(tick, &mut drive, &mut heard.counts);
             heard.intact += arrivals.iter().map(|arrival| arrival.intact.len()).sum::<u64>();
             heard.carrier_at_1.extend(
-                drive.planes.is_high(crate::pins::ports::input::carrier, 1).then_some(tick),
+                drive.planes.is_high(crate::device::pins::ports::input::carrier, 1).then_some(tick),
             );
             for (sender, ticks) in packets {
                 if tick == ticks.start {

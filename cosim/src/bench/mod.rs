@@ -22,13 +22,13 @@ mod sources;
 mod tests;
 mod upsets;
 
-use crate::engine::{Build, Hardware};
-use crate::error::{Error, InputError};
-use crate::movement::Places;
+use crate::device::engine::{Build, Hardware};
+use crate::device::pins::ports::{OUTPUT_BITS, Port, output};
+use crate::device::pins::{NodeSet, Planes, Row, Vectors};
+use crate::error::Error;
 use crate::outcome::{Failure, FailureKind, Mismatch, Packets, TimingFindings};
-use crate::pins::ports::{OUTPUT_BITS, Port, output};
-use crate::pins::{NodeSet, Planes, Row, Vectors};
 use crate::scenario::Plan;
+use crate::world::movement::Places;
 use calendar::Calendar;
 use checker::Checker;
 use clocks::Clocks;
@@ -40,6 +40,7 @@ use medium::Medium;
 use monitor::{Breach, Monitor};
 use phys::Phys;
 use sources::Sources;
+use sstdma_input::InputError;
 use std::rc::Rc;
 use upsets::Upsets;
 

@@ -1,9 +1,9 @@
 //! The rules of the air, judged from the pins alone.
 
 use super::grid::Grid;
-use crate::pins::Planes;
-use crate::pins::Row;
-use crate::pins::ports::output;
+use crate::device::pins::Planes;
+use crate::device::pins::Row;
+use crate::device::pins::ports::output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Rule {

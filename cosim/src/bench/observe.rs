@@ -3,7 +3,7 @@
 use super::monitor::{Breach, Monitor, Rule};
 use super::sources::Ending;
 use super::{Bench, convergence};
-use crate::pins::ports::{Port, input, output};
+use crate::device::pins::ports::{Port, input, output};
 
 /// While these stay as they are, so do the verdicts on them.
 const TRANSMITTER_PORTS: [Port; 8] = [

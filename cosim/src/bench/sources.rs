@@ -3,8 +3,8 @@
 use super::agenda::Agenda;
 use super::drive::Drive;
 use super::monitor::Rule;
+use crate::device::pins::ports::input;
 use crate::outcome::Packets;
-use crate::pins::ports::input;
 use crate::random::{Purpose, stream};
 use crate::scenario::Plan;
 use rand::RngExt;

@@ -2,7 +2,7 @@
 
 use super::agenda::Agenda;
 use super::{Bench, import};
-use crate::engine::FlipFlops;
+use crate::device::engine::FlipFlops;
 use crate::random::{Purpose, Stream, stream};
 use crate::scenario::{Plan, Upset};
 use rand::RngExt;

@@ -2,8 +2,8 @@
 
 use super::Scenario;
 use super::file::BoardKeys;
-use crate::error::InputError;
-use crate::input::units::{Frequency, Time};
+use sstdma_input::InputError;
+use sstdma_input::units::{Frequency, Time};
 
 /// What takes the place of the defaults that suit a simulation.
 #[derive(Clone, Debug)]

@@ -2,9 +2,9 @@
 
 use super::Scenario;
 use super::radio::RadioPlan;
-use crate::error::InputError;
-use crate::input::units::Time;
-use crate::radio::Airtime;
+use crate::world::radio::Airtime;
+use sstdma_input::InputError;
+use sstdma_input::units::Time;
 use sstdma_model::Timing;
 
 /// The clocks that the MAC and the PHY spend on a packet's handshakes.

@@ -3,8 +3,8 @@
 use super::network::{Directory, Network};
 use super::plan::MOST_FRAMES;
 use super::{Scenario, Upset};
-use crate::error::InputError;
-use crate::input::quoted;
+use sstdma_input::InputError;
+use sstdma_input::quoted;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
@@ -21,27 +21,27 @@ pub(crate) enum Action {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Timeline {
+pub(crate) struct Events {
     /// Who is there at the start: all but those whose first event is to join.
     pub present: Vec<bool>,
     /// Each takes place as its frame begins. In order.
-    pub events: Vec<(u64, Action)>,
+    pub actions: Vec<(u64, Action)>,
 }
 
 impl Scenario {
-    pub(super) fn timeline(&self, network: &Network) -> Result<Timeline, InputError> {
+    pub(super) fn events(&self, network: &Network) -> Result<Events, InputError> {
         let names = &network.topology.names;
         let directory = std::cell::LazyCell::new(|| Directory::new(names));
         let mut tables: Vec<_> = self.keys.event.iter().enumerate().collect();
         tables.sort_by_key(|(_, keys)| keys.frame);
 
-        let mut timeline = Timeline { present: vec![true; names.len()], events: Vec::new() };
+        let mut events = Events { present: vec![true; names.len()], actions: Vec::new() };
         let mut is_there: Vec<Option<bool>> = vec![None; names.len()];
         let mut last_frame = vec![None; names.len()];
         for (index, keys) in tables {
             let key = |name: &str| format!("event.{index}.{name}");
             let frame = self.within(&key("frame"), keys.frame, 0..=MOST_FRAMES)?;
-            let count_before = timeline.events.len();
+            let count_before = events.actions.len();
             for (verb, listed, action) in [
                 ("leave", &keys.leave, Action::Leave as fn(usize) -> Action),
                 ("join", &keys.join, Action::Join),
@@ -56,7 +56,7 @@ impl Scenario {
                     }
                     let joins = verb == "join";
                     match is_there[node].replace(verb != "leave") {
-                        None => timeline.present[node] = !joins,
+                        None => events.present[node] = !joins,
                         Some(there) if there != joins => {}
                         Some(there) => {
                             let state = if there { "is already there" } else { "has left" };
@@ -66,15 +66,15 @@ impl Scenario {
                             return Err(self.error(&key(verb), cause));
                         }
                     }
-                    timeline.events.push((frame, action(node)));
+                    events.actions.push((frame, action(node)));
                 }
             }
-            timeline.events.extend(self.faults(index, network, &directory)?);
-            if timeline.events.len() == count_before {
+            events.actions.extend(self.faults(index, network, &directory)?);
+            if events.actions.len() == count_before {
                 return Err(self.error(&key("frame"), "nothing happens in this [[event]]"));
             }
         }
-        timeline.events.sort_by_key(|&(frame, _)| frame);
-        Ok(timeline)
+        events.actions.sort_by_key(|&(frame, _)| frame);
+        Ok(events)
     }
 }

@@ -5,9 +5,9 @@ use super::events::Action;
 use super::file::{EventKeys, Names};
 use super::network::{Directory, Network};
 use super::plan::MOST_FRAMES;
-use crate::error::InputError;
-use crate::input::{nearest, quoted};
-use crate::netlist::Netlist;
+use crate::device::netlist::Netlist;
+use sstdma_input::InputError;
+use sstdma_input::{nearest, quoted};
 use std::ops::Range;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,7 +63,7 @@ impl Scenario {
 
         let mut jammed = nodes("jam", &keys.jam)?;
         if keys.radius.is_some() {
-            if network.motion.is_some() {
+            if network.movement.is_some() {
                 return Err(
                     self.error(&key("radius"), "where nodes move, name each one that is jammed")
                 );

@@ -1,10 +1,10 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
-use crate::input::units::{BitRate, Distance, Frequency, Ratio, Time};
-use crate::movement::Coordinates;
-use crate::radio::RadioKeys;
+use crate::world::movement::Coordinates;
+use crate::world::radio::RadioKeys;
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
+use sstdma_input::units::{BitRate, Distance, Frequency, Ratio, Time};
 use sstdma_model::Span;
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! What the user has said, as against what is left to defaults.
 
 use super::Scenario;
-use crate::topology::Topology;
+use crate::world::topology::Topology;
 use toml::Value;
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ mod events;
 mod faults;
 mod file;
 mod given;
-mod motion;
+mod movement;
 mod network;
 mod plan;
 mod radio;
@@ -20,17 +20,17 @@ pub use board::BoardDefaults;
 pub(crate) use delays::Delays;
 pub(crate) use events::Action;
 pub(crate) use faults::Upset;
-pub(crate) use motion::Motion;
+pub(crate) use movement::MovementPlan;
 pub use plan::{Plan, slots_that_would_do};
 pub use radio::RadioPlan;
 pub(crate) use time::NodeTime;
 pub(crate) use traffic::Traffic;
 
-use crate::error::InputError;
-use crate::input::toml_file::TomlFile;
-use crate::input::units::Distance;
-use crate::radio::RadioKeys;
+use crate::world::radio::RadioKeys;
 use file::{FORMAT, Keys};
+use sstdma_input::InputError;
+use sstdma_input::toml_file::TomlFile;
+use sstdma_input::units::Distance;
 use std::path::Path;
 
 /// A network, its settings, its traffic and what happens to it.

@@ -1,11 +1,11 @@
 //! `[network]`: the topology and its two graphs.
 
-use super::{Motion, Scenario};
-use crate::error::InputError;
-use crate::input::units::Distance;
-use crate::input::{composed, nearest, quoted};
-use crate::movement::Movement;
-use crate::topology::Topology;
+use super::{MovementPlan, Scenario};
+use crate::world::movement::Movement;
+use crate::world::topology::Topology;
+use sstdma_input::InputError;
+use sstdma_input::units::Distance;
+use sstdma_input::{composed, nearest, quoted};
 use sstdma_model::Graph;
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -20,7 +20,7 @@ pub(crate) struct Network {
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
     pub range_metres: Option<f64>,
-    pub motion: Option<Motion>,
+    pub movement: Option<MovementPlan>,
 }
 
 impl Scenario {
@@ -70,7 +70,7 @@ impl Scenario {
             Some(Distance::Metres(metres)) => Some(metres),
             _ => scale.map(|scale| scale * range),
         };
-        Ok(Network { topology, sensing, data, range_metres, motion: None })
+        Ok(Network { topology, sensing, data, range_metres, movement: None })
     }
 
     /// A range in the topology's unit, and its graph.

@@ -1,13 +1,13 @@
 //! A scenario with every default filled in and every value checked.
 
-use super::events::Timeline;
+use super::events::Events;
 use super::network::{Directory, Network};
 use super::radio::RadioPlan;
 use super::settings::Schedule;
 use super::time::TimePlan;
 use super::{Action, Delays, Scenario, Traffic};
-use crate::error::InputError;
-use crate::input::units::Frequency;
+use sstdma_input::InputError;
+use sstdma_input::units::Frequency;
 
 use sstdma_model::budget::SECONDS_PER_METRE;
 use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
@@ -45,7 +45,7 @@ pub struct Plan {
     /// The time to travel a unit of the topology, if delay goes by distance.
     pub(crate) ticks_per_unit: Option<f64>,
     pub(crate) traffic: Vec<Traffic>,
-    pub(crate) timeline: Timeline,
+    pub(crate) events: Events,
     pub corrupt: bool,
     /// One for each of the trials that run side by side, as networks of the same size.
     pub(crate) trial_seeds: Vec<u64>,
@@ -78,7 +78,7 @@ impl Scenario {
             seed,
             trial_seeds: vec![seed],
             corrupt: keys.faults.corrupt,
-            frames: network.motion.as_ref().map(|motion| motion.frames).or(frames),
+            frames: network.movement.as_ref().map(|movement| movement.frames).or(frames),
             clock: self.clock(),
             entropy_bits: self.within(
                 "mac.entropy_bits",
@@ -90,7 +90,7 @@ impl Scenario {
             ticks_per_unit: scale.map(|metres| metres * ticks_per_metre),
             traffic: self.traffic(names, settings.timing().max_bytes)?,
             common_priority: keys.traffic.priority.unwrap_or(0) as u8,
-            timeline: self.timeline(&network)?,
+            events: self.events(&network)?,
             warnings: network.topology.warnings.clone(),
             sources: self
                 .source
@@ -149,13 +149,13 @@ impl Plan {
     }
 
     pub fn has_movement(&self) -> bool {
-        self.network.motion.is_some()
+        self.network.movement.is_some()
     }
 
     /// Only the gates can play such faults.
     pub(crate) fn upsets_flip_flops(&self) -> bool {
         self.corrupt
-            || self.timeline.events.iter().any(|(_, action)| matches!(action, Action::Upset(..)))
+            || self.events.actions.iter().any(|(_, action)| matches!(action, Action::Upset(..)))
     }
 
     /// The frames after which there is no point in waiting for a legal configuration.
@@ -243,12 +243,12 @@ impl Plan {
                     .into(),
             );
         }
-        if let Some(motion) = self.network.motion.as_ref().filter(|motion| {
-            (motion.frames - 1) as f64 * motion.frame_seconds > motion.movement.seconds + 1e-3
+        if let Some(movement) = self.network.movement.as_ref().filter(|movement| {
+            (movement.frames - 1) as f64 * movement.frame_seconds > movement.file.seconds + 1e-3
         }) {
-            self.warnings.push(format!("the movements end after {} s, and the nodes then stand still, which flatters the figures", motion.movement.seconds));
+            self.warnings.push(format!("the movements end after {} s, and the nodes then stand still, which flatters the figures", movement.file.seconds));
         }
-        let last_event = self.timeline.events.last().map(|&(frame, _)| frame);
+        let last_event = self.events.actions.last().map(|&(frame, _)| frame);
         if let Some((event, frames)) = last_event.zip(self.frames).filter(|(at, end)| at >= end) {
             self.warnings
                 .push(format!("the run's {frames} frames end before the event in frame {event}"));

@@ -1,9 +1,9 @@
 //! `[radio]`: a profile, turned into a budget for ε.
 
 use super::Scenario;
-use crate::error::InputError;
-use crate::input::units::{Distance, Frequency, Time};
-use crate::radio::{Airtime, MacDelay, RadioKeys};
+use crate::world::radio::{Airtime, MacDelay, RadioKeys};
+use sstdma_input::InputError;
+use sstdma_input::units::{Distance, Frequency, Time};
 use sstdma_model::Timing;
 use sstdma_model::budget::Budget;
 use std::collections::BTreeMap;

@@ -2,9 +2,9 @@
 
 use super::radio::RadioPlan;
 use super::{Delays, Plan, Scenario};
-use crate::error::InputError;
-use crate::input::quoted;
-use crate::input::units::{Frequency, Time};
+use sstdma_input::InputError;
+use sstdma_input::quoted;
+use sstdma_input::units::{Frequency, Time};
 use sstdma_model::{Protocol, Settings, SettingsError, Timing};
 
 const DEFAULT_CLOCK: Frequency = Frequency { hertz: 100e6 };

@@ -23,8 +23,8 @@ fn keys_reach_the_plan() {
     assert_eq!((timing.period_clocks, timing.data_clocks), (50, 410));
     assert_eq!(plan.traffic.iter().map(|t| t.priority).collect::<Vec<_>>(), [0, 3, 3, 0]);
     assert_eq!((plan.traffic[1].load, plan.traffic[1].bytes), (0.5, Span::new(20, 20)));
-    assert_eq!(plan.timeline.present, [true, true, true, false]);
-    assert_eq!(plan.timeline.events, [(4, Action::Join(3)), (9, Action::Leave(0))]);
+    assert_eq!(plan.events.present, [true, true, true, false]);
+    assert_eq!(plan.events.actions, [(4, Action::Join(3)), (9, Action::Leave(0))]);
 }
 
 #[test]

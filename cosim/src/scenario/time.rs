@@ -3,10 +3,10 @@
 use super::Scenario;
 use super::network::Directory;
 use super::radio::RadioPlan;
-use crate::error::InputError;
-use crate::input::units::Ratio;
 use crate::random::{Purpose, stream};
 use rand::RngExt;
+use sstdma_input::InputError;
+use sstdma_input::units::Ratio;
 
 const MOST_CLOCK_ERROR: f64 = 0.01;
 

@@ -3,7 +3,7 @@
 use super::Scenario;
 use super::file::TrafficKeys;
 use super::network::Directory;
-use crate::error::InputError;
+use sstdma_input::InputError;
 use sstdma_model::{Span, Timing};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

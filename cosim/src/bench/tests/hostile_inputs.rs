@@ -1,9 +1,9 @@
 //! Hardware against model under inputs that no orderly network gives.
 
 use crate::bench::{Checker, Clocks, Drive};
-use crate::engine::{Build, Engine};
-use crate::pins::Planes;
-use crate::pins::ports::{OUTPUT_BITS, input, output};
+use crate::device::engine::{Build, Engine};
+use crate::device::pins::Planes;
+use crate::device::pins::ports::{OUTPUT_BITS, input, output};
 use crate::random::Stream;
 use crate::scenario::Scenario;
 use rand::{RngExt, SeedableRng};

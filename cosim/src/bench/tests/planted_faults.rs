@@ -1,10 +1,11 @@
 //! Shows that the checker and the monitor can fail.
 
 use crate::bench::Bench;
-use crate::engine::{Build, Engine, Hardware, core_verilog, core_with_fault, start_icarus};
-use crate::pins::ports::{OUTPUT_BITS, Port, output};
-use crate::pins::{NodeSet, Planes};
+use crate::device::engine::{Build, Engine, Hardware, start_icarus};
+use crate::device::pins::ports::{OUTPUT_BITS, Port, output};
+use crate::device::pins::{NodeSet, Planes};
 use crate::{Cosim, Scenario};
+use sstdma_hdl::{core_verilog, formal::core_with_fault};
 use sstdma_toolchain::{ToolError, scratch_dir};
 
 const SCENARIO: &str = "network.topology = 'ring:5'

@@ -1,0 +1,70 @@
+//! The netlist that comes with the crate, and what happens when the hardware has changed since.
+
+use super::Netlist;
+use crate::error::Error;
+use sstdma_hdl::core_verilog;
+use sstdma_toolchain::{ToolError, fingerprint};
+use std::sync::OnceLock;
+
+const SHIPPED: &str = include_str!("core.gates");
+const HOW_TO_RENEW: &str = "SSTDMA_UPDATE=1 cargo test --test generated_files";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    Shipped,
+    /// The shipped one is stale.
+    Synthesized,
+}
+
+impl Provenance {
+    pub(crate) fn warning(self) -> Option<String> {
+        (self == Self::Synthesized).then(|| {
+            format!("the shipped netlist is stale, so Yosys made one. To renew it: {HOW_TO_RENEW}")
+        })
+    }
+}
+
+impl Netlist {
+    /// The gates of the core as it is now.
+    pub fn current() -> Result<&'static (Self, Provenance), Error> {
+        static CURRENT: OnceLock<(Netlist, Provenance)> = OnceLock::new();
+        if let Some(current) = CURRENT.get() {
+            return Ok(current);
+        }
+        let found = Self::of(&core_verilog(), Self::synthesize)?;
+        Ok(CURRENT.get_or_init(|| found))
+    }
+
+    fn of(
+        verilog: &str,
+        synthesize: fn(&str) -> Result<Self, Error>,
+    ) -> Result<(Self, Provenance), Error> {
+        match Self::parse(SHIPPED).filter(|shipped| shipped.fingerprint == fingerprint(verilog)) {
+            Some(shipped) => Ok((shipped, Provenance::Shipped)),
+            None => {
+                synthesize(verilog).map(|made| (made, Provenance::Synthesized)).map_err(|error| {
+                    let cause = format!("the shipped netlist is stale, and {error}");
+                    ToolError::Failed { program: "engine netlist", cause }.into()
+                })
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use sstdma_input::InputError;
+
+    #[test]
+    fn a_stale_netlist_is_replaced_with_a_warning_or_refused() {
+        let changed = core_verilog().replace("key > best_key__q", "key >= best_key__q");
+        let (made, provenance) = Netlist::of(&changed, Netlist::synthesize).unwrap();
+        assert!(provenance.warning().unwrap().contains("stale"));
+        assert_ne!(made.gates, Netlist::current().unwrap().0.gates);
+        assert_eq!(Netlist::parse(&made.to_string()), Some(made));
+
+        let refusal = Netlist::of(&changed, |_| Err(InputError::new("no Yosys").into()));
+        assert!(refusal.unwrap_err().to_string().contains("stale, and no Yosys"));
+    }
+}

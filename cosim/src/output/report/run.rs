@@ -1,0 +1,108 @@
+//! The page for one run.
+
+use super::Page;
+use crate::bench::Bench;
+use crate::error::Error;
+use crate::outcome::Outcome;
+use crate::scenario::Plan;
+use crate::world::topology::{Layout, Point};
+use serde::Serialize;
+use serde_json::json;
+use sstdma_model::RelativeState;
+use sstdma_toolchain::OutputError;
+use std::path::Path;
+
+/// A longer run keeps every second frame, then every fourth, and so on.
+const MOST_FRAMES: usize = 400;
+const MOST_NODE_FRAMES: usize = 2_000_000;
+const MOST_LINKS_DRAWN: usize = 40_000;
+
+#[derive(Serialize)]
+struct Snapshot {
+    frame: u64,
+    slots: Vec<Option<u16>>,
+    /// A letter for each node: the initial of its relative state, or `-` while it is away.
+    states: String,
+    conflicts: Vec<(u32, u32)>,
+    /// Only if the nodes move.
+    places: Option<Vec<Option<Point>>>,
+}
+
+pub(crate) struct RunReport {
+    page: Page,
+    stride: u64,
+    snapshots: Vec<Snapshot>,
+}
+
+impl RunReport {
+    pub fn create(plan: &Plan, path: &Path) -> Result<Self, Error> {
+        plan.refuse_to_overwrite(path)?;
+        Ok(Self { page: Page::create(path)?, stride: 1, snapshots: Vec::new() })
+    }
+
+    /// The latest frame is always kept, in case it is the last.
+    pub fn add_frame(&mut self, plan: &Plan, bench: &Bench) {
+        let most = (MOST_NODE_FRAMES / plan.names().len()).clamp(4, MOST_FRAMES);
+        self.snapshots.pop_if(|latest| !latest.frame.is_multiple_of(self.stride));
+        if self.snapshots.len() >= most {
+            self.stride *= 2;
+            self.snapshots.retain(|snapshot| snapshot.frame.is_multiple_of(self.stride));
+        }
+        let (graph, slots) = (&bench.links().sensing, &bench.convergence.assignment);
+        let letter = |node: usize| match RelativeState::seen(
+            node,
+            graph,
+            plan.settings.protocol().slots,
+            slots,
+        ) {
+            _ if !bench.present()[node] => '-',
+            RelativeState::Ready => 'R',
+            RelativeState::Obtaining => 'O',
+            RelativeState::Allocated => 'A',
+            RelativeState::Busy => 'B',
+        };
+        let share_a_slot = |&(a, b): &(u32, u32)| {
+            slots[a as usize].is_some() && slots[a as usize] == slots[b as usize]
+        };
+        self.snapshots.push(Snapshot {
+            frame: bench.convergence.frames_judged - 1,
+            slots: slots.clone(),
+            states: (0..slots.len()).map(letter).collect(),
+            conflicts: graph.edges().filter(share_a_slot).take(MOST_LINKS_DRAWN).collect(),
+            places: plan
+                .has_movement()
+                .then(|| bench.places().iter().map(|place| place.map(shortened)).collect()),
+        });
+    }
+
+    pub fn finish(self, plan: &Plan, outcome: &Outcome) -> Result<(), OutputError> {
+        let places = match &plan.network.topology.layout {
+            Layout::Points { points, .. } if !plan.has_movement() => Some(points),
+            _ => None,
+        };
+        let draws_links = !plan.has_movement() && outcome.edges <= MOST_LINKS_DRAWN;
+        let failure = outcome.failure.as_ref().map(|failure| failure.message.clone());
+        let data = json!({
+            "names": plan.names(),
+            "places": places,
+            "links": plan.graph().edges().take_while(|_| draws_links).collect::<Vec<_>>(),
+            "range": plan.network.movement.as_ref().map(|movement| movement.range),
+            "slots": plan.settings.protocol().slots,
+            "periods": plan.settings.protocol().periods,
+            "seed": plan.seed.to_string(),
+            "engine": outcome.engine.name(),
+            "converged_frame": outcome.converged_frame,
+            "node_cycles": outcome.node_cycles,
+            "failure": outcome.mismatches.first().map(ToString::to_string).or(failure),
+            "packets": outcome.packets,
+            "mobility": outcome.mobility,
+            "frames": self.snapshots,
+        });
+        self.page.finish(include_str!("run.html"), include_str!("run.js"), &data)
+    }
+}
+
+/// Whole decimetres keep the page small.
+fn shortened(place: Point) -> Point {
+    place.map(|metres| (metres * 10.0).round() / 10.0)
+}

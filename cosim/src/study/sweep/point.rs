@@ -1,0 +1,231 @@
+//! One row of a sweep's table: a network and its settings, and how its trials are played.
+
+use super::trial::{Judge, Trial};
+use crate::bench::Bench;
+use crate::device::engine::{Build, Engine};
+use crate::device::pins::Vectors;
+use crate::error::Error;
+use crate::play::{Watcher, play};
+use crate::scenario::{Plan, Scenario};
+use crate::world::topology::{Layout, Topology};
+use serde::{Deserialize, Serialize};
+use sstdma_input::InputError;
+use sstdma_model::{Graph, Network};
+use sstdma_toolchain::fingerprint;
+use std::path::Path;
+use std::sync::Arc;
+
+/// As many as one part of the netlist engine holds.
+const LANES: usize = 4096;
+/// So that a batch of small networks on the model is worth a thread's attention.
+const MODEL_NODES_PER_BATCH: usize = 2000;
+
+/// What a results file says of a point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    pub topology: String,
+    pub nodes: usize,
+    pub slots: u32,
+    pub periods: u32,
+    pub seed: u64,
+    pub corrupt: bool,
+    /// Of all else that decides its trials.
+    pub(super) fingerprint: String,
+}
+
+/// Why a batch has no results.
+pub enum Halt {
+    Error(Error),
+    CheckFailed(String),
+}
+
+impl<E: Into<Error>> From<E> for Halt {
+    fn from(error: E) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+pub(super) struct Point {
+    index: usize,
+    /// With the first trial's number of slots, if it left that open.
+    scenario: Scenario,
+    pub plan: Plan,
+}
+
+impl Point {
+    pub fn new(index: usize, scenario: &Scenario) -> Result<Self, InputError> {
+        let plan = scenario.plan()?;
+        if plan.has_movement() || !plan.events.actions.is_empty() {
+            return Err(InputError::new(
+                "a sweep measures convergence on a fixed network: use cosim for events and movement",
+            ));
+        }
+        Ok(Self { index, scenario: scenario.clone().slots(plan.settings.protocol().slots), plan })
+    }
+
+    /// The slot-level model knows of no faults.
+    pub fn needs_gates(&self) -> bool {
+        self.plan.corrupt || !self.plan.time.is_perfect()
+    }
+
+    pub fn label(&self) -> Label {
+        let (plan, spec) = (&self.plan, self.scenario.topology_spec());
+        let protocol = plan.settings.protocol();
+        let mut facts: Vec<u32> = plan.graph().edges().flat_map(|(a, b)| [a, b]).collect();
+        facts.extend(
+            protocol
+                .priority_periods
+                .iter()
+                .chain([&protocol.backoff])
+                .flat_map(|span| [span.first, span.last]),
+        );
+        facts.extend(plan.priorities().into_iter().map(u32::from).chain([plan.entropy_bits]));
+        let mut bytes: Vec<u8> = facts.into_iter().flat_map(u32::to_le_bytes).collect();
+        if self.needs_gates() {
+            bytes.extend(self.scenario.text().bytes().chain(
+                self.scenario.lengths_in_format_1(plan).into_iter().flat_map(u64::to_le_bytes),
+            ));
+        }
+        Label {
+            topology: Path::new(&spec)
+                .file_name()
+                .map_or(spec.clone(), |name| name.to_string_lossy().into_owned()),
+            nodes: plan.names().len(),
+            slots: protocol.slots,
+            periods: protocol.periods,
+            seed: plan.seed,
+            corrupt: plan.corrupt,
+            fingerprint: format!("{:016x}", fingerprint(bytes)),
+        }
+    }
+
+    pub fn trials_per_batch(&self, on_gates: bool) -> usize {
+        let nodes = match on_gates {
+            // Imperfect clocks set the length of a tick, so such trials cannot share one.
+            true if !self.plan.time.is_perfect() => 1,
+            true => LANES,
+            false => MODEL_NODES_PER_BATCH,
+        };
+        (nodes / self.plan.names().len()).max(1)
+    }
+
+    /// Far apart, so that sweeps with neighbouring seeds share no trial.
+    fn seed(&self, trial: u64) -> u64 {
+        self.plan.seed.wrapping_add(trial.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    }
+
+    /// Who senses whom, and who receives whom.
+    fn graphs(&self, trial: u64) -> Result<[Arc<Graph>; 2], InputError> {
+        let is_random = Topology::is_random(&self.scenario.topology_spec());
+        let own = is_random.then(|| self.scenario.network(self.seed(trial))).transpose()?;
+        let network = own.as_ref().unwrap_or(&self.plan.network);
+        Ok([Arc::clone(&network.sensing), Arc::clone(&network.data)])
+    }
+
+    pub fn on_the_model(&self, trial: u64) -> Result<Trial, Halt> {
+        let ([graph, _], protocol) = (self.graphs(trial)?, self.plan.settings.protocol());
+        let network = Network::new(&graph, protocol.clone(), self.plan.entropy(self.seed(trial)));
+        let (mut network, mut judge) =
+            (network.map_err(InputError::new)?, Judge::new(&graph, protocol));
+        self.plan
+            .traffic
+            .iter()
+            .enumerate()
+            .for_each(|(node, traffic)| network.set_priority(node, traffic.priority));
+        while !judge.settling.is_closed() && judge.frames < self.plan.patience() {
+            network.play_frame();
+            // It stops at the first legal frame, so there is none to leave.
+            let _ = judge.add_frame(&network.assignment(), network.competed(), true);
+        }
+        Ok(judge.result(self.index, trial))
+    }
+
+    pub fn on_the_gates(&self, trials: &[u64], vectors: Vectors) -> Result<Vec<Trial>, Halt> {
+        let graphs =
+            trials.iter().map(|&trial| self.graphs(trial)).collect::<Result<Vec<_>, _>>()?;
+        let plan = match *trials {
+            [only] => self.scenario.clone().seed(self.seed(only)).plan()?,
+            _ => self.side_by_side(trials, &graphs),
+        };
+        let build =
+            Build { settings: &plan.settings, nodes: plan.names().len(), threads: 1, vectors };
+        let (mut hardware, mut bench) =
+            (Engine::Netlist.start(&build)?, Bench::new(&plan, &build)?);
+        let judges = graphs.iter().map(|[graph, _]| Judge::new(graph, plan.settings.protocol()));
+        let mut jury = Jury { plan: &plan, judges: judges.collect(), left_legality: None };
+        play(&mut bench, hardware.as_mut(), &mut jury)?;
+
+        let failure = (bench.mismatches.first().map(ToString::to_string))
+            .or(bench.epsilon_failure().or(bench.failure).map(|failure| failure.message))
+            .or(jury
+                .left_legality
+                .map(|seed| format!("a legal configuration did not last with seed {seed}")));
+        if let Some(failure) = failure {
+            let seed =
+                if trials.len() == 1 { format!(" with seed {}", plan.seed) } else { String::new() };
+            return Err(Halt::CheckFailed(format!("{}{seed}: {failure}", self.label().topology)));
+        }
+        Ok(jury
+            .judges
+            .iter()
+            .zip(trials)
+            .map(|(judge, &trial)| judge.result(self.index, trial))
+            .collect())
+    }
+
+    /// One network with the trials as its parts, which no link joins.
+    fn side_by_side(&self, trials: &[u64], graphs: &[[Arc<Graph>; 2]]) -> Plan {
+        let (mut plan, size) = (self.plan.clone(), self.plan.names().len());
+        let joined = |which: usize| {
+            let parts = (0..).step_by(size).zip(graphs);
+            let edges = parts.flat_map(|(first, graphs)| {
+                graphs[which].edges().map(move |(a, b)| (first + a, first + b))
+            });
+            Arc::new(Graph::new(size * trials.len(), &edges.collect::<Vec<_>>()))
+        };
+        plan.trial_seeds = trials.iter().map(|&trial| self.seed(trial)).collect();
+        let names = plan.trial_seeds.iter().flat_map(|seed| {
+            self.plan.names().iter().map(move |name| format!("{name} of seed {seed}"))
+        });
+        (plan.network.sensing, plan.network.data) = (joined(0), joined(1));
+        plan.network.topology.names = names.collect();
+        plan.network.topology.layout = Layout::Links(Graph::new(0, &[]));
+        plan.ticks_per_unit = None;
+        plan.traffic = plan.traffic.repeat(trials.len());
+        plan.time.nodes = plan.time.nodes.repeat(trials.len());
+        plan.events.present = plan.events.present.repeat(trials.len());
+        plan
+    }
+}
+
+struct Jury<'a> {
+    plan: &'a Plan,
+    judges: Vec<Judge<'a>>,
+    left_legality: Option<u64>,
+}
+
+impl Watcher for Jury<'_> {
+    fn frame(&mut self, bench: &mut Bench) -> bool {
+        let (size, disturbed) = (self.plan.nodes_per_trial(), self.plan.time.keeps_disturbing());
+        let is_over = |judge: &Judge| match judge.settling.is_closed() {
+            true => disturbed || judge.settling.has_been_watched(judge.frames),
+            false => judge.frames >= self.plan.patience(),
+        };
+        for (part, judge) in self.judges.iter_mut().enumerate() {
+            if is_over(judge) && !judge.settling.is_closed() {
+                continue;
+            }
+            let nodes = part * size..(part + 1) * size;
+            let sound = !nodes.clone().any(|node| bench.frame.unchecked.has(node));
+            if !judge.add_frame(
+                &bench.convergence.assignment[nodes.clone()],
+                &bench.frame.competed[nodes],
+                sound,
+            ) {
+                self.left_legality = Some(self.plan.trial_seeds[part]);
+            }
+        }
+        bench.frame.competed.fill(false);
+        self.left_legality.is_some() || self.judges.iter().all(is_over)
+    }
+}

@@ -1,0 +1,96 @@
+//! Yosys makes one circuit of the core and a harness, and ABC searches it.
+
+use sstdma_cosim::Error;
+use sstdma_toolchain::{Program, Temporary, Tool, scratch_dir, write_whole};
+
+/// The core loses its initial values, and no pass may take a free first state for a chosen one.
+const TO_CIRCUIT: &str = "read_verilog core.v; hierarchy -top sstdma_core; proc; memory; flatten; \
+    setattr -unset init w:*; expose w:*__q; \
+    read_verilog -sv -noautowire proof.v; hierarchy -top proof; proc -norom; flatten; \
+    setundef -undriven -expose; write_rtlil proof.il; \
+    opt_expr -keepdc; opt_clean; aigmap; techmap; setundef -zero; aigmap; opt_clean; \
+    write_aiger -zinit -map proof.map proof.aig";
+const TO_TRACE: &str =
+    "read_rtlil proof.il; sim -r trace.aiw -map proof.map -clock clock -vcd trace.vcd";
+/// Past this, a search has no answer. The slowest takes a twentieth of it.
+const MOST_SECONDS: u32 = 900;
+/// More than any harness has.
+const MOST_FLIP_FLOPS: usize = 10_000;
+
+pub(crate) struct Circuit {
+    yosys: Program,
+    abc: Program,
+    folder: Temporary,
+}
+
+impl Circuit {
+    pub fn new(core: &str, harness: &str) -> Result<Self, Error> {
+        let (yosys, abc, folder) = (Tool::YOSYS.find()?, Tool::ABC.find()?, scratch_dir()?);
+        write_whole(&folder.path().join("core.v"), core)?;
+        write_whole(&folder.path().join("proof.v"), harness)?;
+        yosys.run(folder.path(), &["-q", "-p", TO_CIRCUIT])?;
+        Ok(Self { yosys, abc, folder })
+    }
+
+    /// A flip-flop with no initial value starts free.
+    #[cfg(test)]
+    pub fn from_blif(blif: &str) -> Result<Self, Error> {
+        let (yosys, abc, folder) = (Tool::YOSYS.find()?, Tool::ABC.find()?, scratch_dir()?);
+        write_whole(&folder.path().join("proof.blif"), blif)?;
+        abc.run(
+            folder.path(),
+            &["-c", "read proof.blif; undc; strash; zero; write_aiger proof.aig"],
+        )?;
+        Ok(Self { yosys, abc, folder })
+    }
+
+    /// ABC exits with 0 whatever happens, so an answer must be one of two that it prints.
+    fn ask(&self, commands: &str, yes: &str, no: &[&str]) -> Result<bool, Error> {
+        let said = self
+            .abc
+            .run(self.folder.path(), &["-c", &format!("read proof.aig; strash; {commands}")])?;
+        if said.contains(yes) || no.iter().any(|no| said.contains(no)) {
+            return Ok(said.contains(yes));
+        }
+        Err(self
+            .abc
+            .failure(format!("no answer: {}", said.trim().lines().last().unwrap_or("")))
+            .into())
+    }
+
+    /// Whether some run reaches the goal within so many clocks.
+    pub fn reaches_goal(&self, clocks: u32) -> Result<bool, Error> {
+        let commands = format!("dc2; bmc3 -F {clocks} -T {MOST_SECONDS}; write_cex -a found.aiw");
+        self.ask(
+            &commands,
+            "was asserted in frame",
+            &[&format!("No output asserted in {clocks} frames"), "Explored all reachable states"],
+        )
+    }
+
+    /// Whether any so many clocks without the goal are followed by another.
+    pub fn is_inductive(&self, clocks: u32) -> Result<bool, Error> {
+        self.ask(
+            &format!("ind -F {clocks}"),
+            "Networks are equivalent",
+            &["Networks are UNDECIDED", "Networks are NOT EQUIVALENT"],
+        )
+    }
+
+    /// The VCD of the run that [`Self::reaches_goal`] found.
+    pub fn trace(&self) -> Result<Vec<u8>, Error> {
+        let read = |name: &str| {
+            std::fs::read(self.folder.path().join(name)).map_err(|error| self.abc.failure(error))
+        };
+        let found = String::from_utf8_lossy(&read("found.aiw")?).replace("# DONE", "");
+        // Its first line has only the flip-flops that ABC kept. All start at zero, and the free
+        // ones take their values from the inputs.
+        let inputs = found.split_once('\n').map_or("", |(_, inputs)| inputs.trim_end());
+        write_whole(
+            &self.folder.path().join("trace.aiw"),
+            format!("{}\n{inputs}\n", "0".repeat(MOST_FLIP_FLOPS)),
+        )?;
+        self.yosys.run(self.folder.path(), &["-q", "-p", TO_TRACE])?;
+        Ok(read("trace.vcd")?)
+    }
+}

@@ -1,0 +1,70 @@
+//! Proves the core's properties on its Verilog, from any state and with no reset.
+//!
+//! **The harness** puts a property from `hdl/formal` around copies of the core.
+//!
+//! **The circuit** is what Yosys makes of those, and what ABC searches for a failure or a cover.
+//!
+//! **Mutants** are single faults in the gates. They test the tests: cosimulation or a proof must
+//! catch each.
+#![doc(hidden)]
+
+mod circuit;
+mod harness;
+#[cfg(test)]
+mod mutants;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use circuit::Circuit;
+pub(crate) use harness::{Goal, harness};
+use sstdma_cosim::Error;
+use sstdma_cosim::internal::netlist::Netlist;
+use sstdma_hdl::formal::{Method, Property};
+
+/// Time for four of the shortest frames.
+const SEARCH_CLOCKS: u32 = 320;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Finding {
+    Proved,
+    /// With a VCD of a run that breaks the claim.
+    Refuted(Vec<u8>),
+    /// The induction fails, but no short run breaks the claim.
+    Unproved,
+    /// It holds, but what it speaks of never happens.
+    Empty,
+}
+
+pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
+    let clocks = match property.method {
+        Method::Induction(_) => SEARCH_CLOCKS,
+        Method::Window(clocks) => clocks,
+    };
+    let doubt = circuit(property, Goal::Doubt, core)?;
+    if holds(property.method, &doubt)? {
+        let covered = circuit(property, Goal::Cover, core)?.reaches_goal(clocks)?;
+        return Ok(if covered { Finding::Proved } else { Finding::Empty });
+    }
+    if let Method::Window(_) = property.method {
+        return Ok(Finding::Refuted(doubt.trace()?));
+    }
+    let search = circuit(property, Goal::Counterexample, core)?;
+    Ok(if search.reaches_goal(clocks)? {
+        Finding::Refuted(search.trace()?)
+    } else {
+        Finding::Unproved
+    })
+}
+
+pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {
+    Ok(match method {
+        Method::Induction(clocks) => {
+            doubt.is_inductive(clocks)? && !doubt.reaches_goal(clocks + 1)?
+        }
+        Method::Window(clocks) => !doubt.reaches_goal(clocks)?,
+    })
+}
+
+fn circuit(property: &Property, goal: Goal, core: &str) -> Result<Circuit, Error> {
+    Circuit::new(core, &harness(property, goal, &Netlist::current()?.0))
+}
