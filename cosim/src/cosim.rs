@@ -1,7 +1,7 @@
 //! Runs a scenario from start to end.
 
 use crate::bench::Bench;
-use crate::device::engine::{Build, Engine, Hardware, start_gates};
+use crate::device::engine::{Build, CompiledRtl, Engine, Hardware, Rtl, start_gates};
 use crate::device::netlist::Netlist;
 use crate::device::pins::Vectors;
 use crate::error::Error;
@@ -39,6 +39,7 @@ pub struct Progress {
 pub struct Cosim {
     plan: Plan,
     engine: Option<Engine>,
+    rtl: Option<Rtl>,
     vectors: Vectors,
     threads: usize,
     vcd: Option<PathBuf>,
@@ -53,6 +54,7 @@ impl Cosim {
         Ok(Self {
             plan: scenario.plan()?,
             engine: None,
+            rtl: None,
             vectors: Vectors::chosen()?,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             vcd: None,
@@ -65,6 +67,14 @@ impl Cosim {
     /// By default it is the fastest at hand.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine: Some(engine), ..self }
+    }
+
+    /// Checks your own Verilog or SystemVerilog in place of the core, through Verilator. Module
+    /// `top` must have the core's ports, though it may tie the `cfg_` ones to the scenario's values.
+    pub fn rtl(mut self, files: impl IntoIterator<Item = impl Into<PathBuf>>, top: &str) -> Self {
+        let files: Vec<PathBuf> = files.into_iter().map(Into::into).collect();
+        self.plan.sources.extend(files.iter().cloned());
+        Self { rtl: Some(Rtl { files, top: top.to_owned() }), ..self }
     }
 
     /// At most this many threads. The result does not depend on it.
@@ -107,14 +117,29 @@ impl Cosim {
         let threads = self.threads.min(engine.useful_threads(self.plan.names().len()));
         let pool = (threads > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok());
-        let mut run =
-            |threads| self.run_on(engine, threads, |build| engine.start(build), &mut report);
+        let rtl = self.compile_rtl()?;
+        let start = |build: &Build| match &rtl {
+            Some(rtl) => rtl.start(build),
+            None => engine.start(build),
+        };
+        let mut run = |threads| self.run_on(engine, threads, start, &mut report);
         let mut outcome = match pool.flatten() {
             Some(pool) => pool.install(|| run(threads)),
             None => run(1),
         }?;
         outcome.warnings.extend(warning);
+        if let Some(rtl) = rtl {
+            outcome.warnings.extend(rtl.warnings(&self.plan.settings, self.plan.common_priority));
+        }
         Ok(outcome)
+    }
+
+    fn compile_rtl(&self) -> Result<Option<CompiledRtl>, Error> {
+        let Some(rtl) = &self.rtl else { return Ok(None) };
+        let compiled = rtl.compile()?;
+        let mut outputs = self.vcd.iter().chain(&self.report);
+        outputs.try_for_each(|path| compiled.refuse_to_overwrite(path))?;
+        Ok(Some(compiled))
     }
 
     /// Runs other gates than the core's, such as a mutant's.
@@ -126,6 +151,9 @@ impl Cosim {
     /// With a warning if the shipped netlist is stale.
     fn choose_engine(&self) -> Result<(Engine, Option<String>), Error> {
         let needs_gates = self.plan.upsets_flip_flops();
+        if self.rtl.is_some() {
+            return Ok((Rtl::engine(self.engine, needs_gates)?, None));
+        }
         match self.engine {
             None | Some(Engine::Netlist) => {}
             Some(_) if needs_gates => {

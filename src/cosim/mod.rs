@@ -23,6 +23,12 @@ pub struct Arguments {
     /// What simulates the hardware [default: the fastest at hand]
     #[arg(long, value_parser = engine_parser())]
     engine: Option<Engine>,
+    /// Check these Verilog or SystemVerilog files in place of the core, through Verilator
+    #[arg(long, value_name = "FILE", num_args = 1.., requires = "top")]
+    rtl: Vec<PathBuf>,
+    /// The module in those files that has the core's ports
+    #[arg(long, value_name = "NAME", requires = "rtl")]
+    top: Option<String>,
     /// Use at most this many threads [default: all cores]
     #[arg(long, value_name = "J")]
     threads: Option<NonZeroUsize>,
@@ -64,6 +70,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     let traced: Vec<&str> = arguments.vcd_nodes.iter().map(String::as_str).collect();
     let mut cosim = Cosim::new(&scenario)?.mismatch_folder("");
     cosim = with(cosim, arguments.engine, Cosim::engine);
+    cosim = with(cosim, arguments.top.as_deref(), |cosim, top| cosim.rtl(&arguments.rtl, top));
     cosim = with(cosim, arguments.threads.map(usize::from), Cosim::threads);
     cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
     cosim = with(cosim, arguments.report.as_ref(), Cosim::report);

@@ -32,7 +32,7 @@ pub struct Plan {
     pub common_priority: u8,
     pub warnings: Vec<String>,
     /// The files that it was read from.
-    sources: Vec<PathBuf>,
+    pub(crate) sources: Vec<PathBuf>,
     pub(crate) network: Network,
     pub(crate) entropy_bits: u32,
     pub frames_per_pulse: u64,

@@ -27,7 +27,7 @@ impl Tool {
     pub const VERILATOR: Self = Self {
         names: &["verilator"],
         version_flag: Some("--version"),
-        needed_for: "--engine verilator",
+        needed_for: "--engine verilator and --rtl",
         how_to_get: "apt-get install verilator g++",
     };
     pub const CXX: Self = Self { names: &["g++", "clang++"], ..Self::VERILATOR };

@@ -3,6 +3,9 @@
 mod gates;
 mod icarus;
 mod node_by_node;
+mod rtl;
+mod rtl_ports;
+mod rtl_sources;
 mod rust_hdl;
 mod verilator;
 mod verilator_build;
@@ -19,6 +22,7 @@ use sstdma_toolchain::ToolError;
 use std::fmt;
 use std::str::FromStr;
 
+pub(crate) use rtl::{CompiledRtl, Rtl};
 pub(crate) use wrapper::node_verilog;
 
 /// What simulates the hardware.
@@ -66,11 +70,16 @@ impl Engine {
         }
     }
 
-    pub(crate) fn start(self, build: &Build) -> Result<Box<dyn Hardware>, Error> {
+    fn check_size(self, build: &Build) -> Result<(), InputError> {
         if build.nodes > self.most_nodes() {
             let cause = format!("engine {self} takes at most {} nodes", self.most_nodes());
-            return Err(InputError::new(cause).into());
+            return Err(InputError::new(cause));
         }
+        Ok(())
+    }
+
+    pub(crate) fn start(self, build: &Build) -> Result<Box<dyn Hardware>, Error> {
+        self.check_size(build)?;
         Ok(match self {
             Self::RustHdl => Box::new(NodeByNode::new(rust_hdl::RustHdl::new(build), build.nodes)),
             Self::Icarus => start_icarus(build, &core_verilog())?,

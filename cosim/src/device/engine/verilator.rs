@@ -1,43 +1,76 @@
-//! Runs the emitted Verilog as Verilator compiles it, in this process.
+//! Runs Verilog as Verilator compiles it, in this process.
 #![allow(unsafe_code, reason = "foreign calls")]
 
 use super::node_by_node::Simulator;
 use super::{Build, verilator_build, wrapper};
 use crate::device::pins::NodeSet;
 use crate::error::Error;
-use libloading::Library;
 use sstdma_toolchain::ToolError;
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
+use std::path::Path;
 use std::sync::atomic::AtomicPtr;
 
-type Create = unsafe extern "C" fn(usize) -> *mut c_void;
-type Tick = unsafe extern "C" fn(*mut c_void, *const u128, *const u64, *mut u128);
+type Create = unsafe extern "C" fn(usize, *const u32) -> *mut c_void;
+type Tick = unsafe extern "C" fn(*mut c_void, *const u128, *const u64, *mut u128) -> *const c_char;
 type Destroy = unsafe extern "C" fn(*mut c_void);
 
+/// A compiled design, from which nodes can be started any number of times.
+#[derive(Clone, Copy)]
+pub(super) struct Library {
+    create: Create,
+    tick: Tick,
+    destroy: Destroy,
+    /// For a user's RTL, Verilator's declarations of the top module's ports.
+    pub declarations: &'static CStr,
+}
+
+impl Library {
+    /// `path` is from [`verilator_build`].
+    pub fn load(path: &Path) -> Result<Self, ToolError> {
+        // SAFETY: the library is our own build of `verilator_nodes.cpp`, whose symbols have these
+        // types. It is never unloaded, since Verilator leaves destructors with each thread.
+        let loaded = || unsafe {
+            let library = Box::leak(Box::new(libloading::Library::new(path)?));
+            let declarations = library.get::<*const c_char>("sstdma_declarations");
+            Ok(Self {
+                create: *library.get("sstdma_create")?,
+                tick: *library.get("sstdma_tick")?,
+                destroy: *library.get("sstdma_destroy")?,
+                declarations: declarations.map_or(c"", |text| CStr::from_ptr(*text)),
+            })
+        };
+        loaded().map_err(|error: libloading::Error| {
+            failure(format!("{error}. Remove {} to have it built again", path.display()))
+        })
+    }
+
+    pub fn start(self, build: &Build) -> Verilator {
+        let given = build.settings.port_values();
+        let value = |name| given.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
+        let settings =
+            Vec::from_iter(sstdma_hdl::Settings::ALL.iter().map(|setting| value(setting.name)));
+        // SAFETY: the library reads at most one value for each of the core's settings.
+        let nodes = AtomicPtr::new(unsafe { (self.create)(build.nodes, settings.as_ptr()) });
+        Verilator { library: self, nodes, count: build.nodes }
+    }
+}
+
+fn failure(cause: String) -> ToolError {
+    ToolError::Failed { program: "verilator", cause }
+}
+
 pub(super) struct Verilator {
+    library: Library,
     /// Atomic only so that it may move to another thread.
     nodes: AtomicPtr<c_void>,
     count: usize,
-    tick: Tick,
-    destroy: Destroy,
 }
 
 impl Verilator {
     pub fn start(build: &Build, core: &str) -> Result<Self, Error> {
         let path =
             verilator_build::library(&[core, &wrapper::node_verilog(build.settings)].concat())?;
-        // SAFETY: the library is our own build of `verilator_nodes.cpp`, whose functions have these
-        // types. It is never unloaded, since Verilator leaves destructors with each thread.
-        let loaded = || unsafe {
-            let library = Box::leak(Box::new(Library::new(&path)?));
-            let (tick, destroy) = (*library.get("sstdma_tick")?, *library.get("sstdma_destroy")?);
-            let nodes = AtomicPtr::new(library.get::<Create>("sstdma_create")?(build.nodes));
-            Ok(Self { nodes, count: build.nodes, tick, destroy })
-        };
-        loaded().map_err(|error: libloading::Error| {
-            let cause = format!("{error}. Remove {} to have it built again", path.display());
-            ToolError::Failed { program: "verilator", cause }.into()
-        })
+        Ok(Library::load(&path)?.start(build))
     }
 }
 
@@ -51,21 +84,23 @@ impl Simulator for Verilator {
         let (inputs, outputs) = (&inputs[..self.count], &mut outputs[..self.count]);
         let clocked = &clocked.words[..self.count.div_ceil(64)];
         // SAFETY: `nodes` is alive, and each slice has just been cut to what that many nodes use.
-        unsafe {
-            (self.tick)(
+        // The answer is null, or a C string that lasts until the next call.
+        let stopped = unsafe {
+            let cause = (self.library.tick)(
                 *self.nodes.get_mut(),
                 inputs.as_ptr(),
                 clocked.as_ptr(),
                 outputs.as_mut_ptr(),
-            )
+            );
+            (!cause.is_null()).then(|| CStr::from_ptr(cause))
         };
-        Ok(())
+        stopped.map_or(Ok(()), |cause| Err(failure(cause.to_string_lossy().into_owned())))
     }
 }
 
 impl Drop for Verilator {
     fn drop(&mut self) {
         // SAFETY: `nodes` came from `sstdma_create`, and is not used again.
-        unsafe { (self.destroy)(*self.nodes.get_mut()) };
+        unsafe { (self.library.destroy)(*self.nodes.get_mut()) };
     }
 }

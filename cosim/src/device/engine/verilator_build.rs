@@ -10,49 +10,59 @@ use std::time::SystemTime;
 
 const MOST_BUILDS_KEPT: usize = 32;
 const NODES: &str = include_str!("verilator_nodes.cpp");
-const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign fast --x-initial 0 --noassert -Wno-fatal \
-    --output-split 0 --top-module node --prefix Vnode --Mdir . node.v";
+const RUNTIME: &str = include_str!("verilator_runtime.cpp");
+/// For every design. They leave its C++ in the current folder, as class `Vnode`.
+pub(super) const FLAGS: &str =
+    "--cc -O3 --x-assign fast --x-initial 0 -Wno-fatal --output-split 0 --prefix Vnode --Mdir .";
+const NODE_FLAGS: &str = "--noassert --top-module node node.v";
 /// Without the last two, a shared library would call its own functions through a table.
 const CXX_FLAGS: &str =
     "-std=c++17 -O3 -fPIC -pthread -w -fno-semantic-interposition -fvisibility-inlines-hidden";
 
+/// For Verilog whose top is the module of `wrapper.rs`.
 pub(super) fn library(verilog: &str) -> Result<PathBuf, Error> {
+    cached([NODE_FLAGS, verilog].concat().as_bytes(), |verilator, folder| {
+        write_whole(&folder.join("node.v"), verilog)?;
+        verilator.run(folder, &Vec::from_iter(FLAGS.split(' ').chain(NODE_FLAGS.split(' '))))?;
+        Ok(String::new())
+    })
+}
+
+/// Builds the library unless the cache has one for `design`, which holds all that it depends on.
+/// `translate` runs Verilator in a folder, and gives any C++ that `verilator_nodes.cpp` needs.
+pub(super) fn cached(
+    design: &[u8],
+    translate: impl FnOnce(&Program, &Path) -> Result<String, Error>,
+) -> Result<PathBuf, Error> {
     let (verilator, compiler) = (Tool::VERILATOR.find()?, Tool::CXX.find()?);
-    let tools =
-        [verilator.version()?, compiler.version()?, VERILATOR_FLAGS.into(), CXX_FLAGS.into()]
-            .join("\n");
+    let tools = [&verilator.version()?, &compiler.version()?, FLAGS, CXX_FLAGS, RUNTIME].join("\n");
     let cache = cache_dir().join("verilator");
     let cache = std::path::absolute(&cache).map_err(OutputError::at(&cache))?;
-    let library =
-        cache.join(format!("node-{:016x}.so", fingerprint([&tools, NODES, verilog].concat())));
+    let recipe = [tools.as_bytes(), NODES.as_bytes(), design].concat();
+    let library = cache.join(format!("node-{:016x}.so", fingerprint(recipe)));
     if library.is_file() {
         mark_used(&library);
         return Ok(library);
     }
 
-    fs::create_dir_all(&cache).map_err(OutputError::at(&cache))?;
     let scratch = scratch_dir()?;
     let folder = scratch.path();
+    let glue = translate(&verilator, folder)?;
+    fs::create_dir_all(&cache).map_err(OutputError::at(&cache))?;
     let root = verilator.run(folder, &["--getenv", "VERILATOR_ROOT"])?;
     let build = Compiler { program: compiler, folder, include: format!("{}/include", root.trim()) };
     let runtime = cache.join(format!("runtime-{:016x}.o", fingerprint(&tools)));
     if !runtime.is_file() {
-        build.compile(
-            "#include <verilated.cpp>\n#include <verilated_threads.cpp>\n",
-            &["-c"],
-            &runtime,
-        )?;
+        build.compile(RUNTIME, &["-c"], &runtime)?;
     }
 
     mark_used(&runtime);
     prune(&cache);
-    write_whole(&folder.join("node.v"), verilog)?;
-    verilator.run(folder, &Vec::from_iter(VERILATOR_FLAGS.split(' ')))?;
     let files = fs::read_dir(folder).map_err(|error| verilator.failure(error))?.flatten();
     let names = files.map(|file| file.file_name().to_string_lossy().into_owned());
     let includes =
         names.filter(|name| name.ends_with(".cpp")).map(|name| format!("#include \"{name}\"\n"));
-    let source = includes.collect::<String>() + NODES;
+    let source = includes.collect::<String>() + &glue + NODES;
     build.compile(&source, &["-shared", &runtime.to_string_lossy()], &library)?;
     Ok(library)
 }

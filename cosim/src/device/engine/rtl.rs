@@ -1,0 +1,165 @@
+//! A user's own Verilog in place of the core: compiled once, and started as often as a run needs.
+
+use super::node_by_node::{NodeByNode, Simulator};
+use super::rtl_ports::{self, Ports};
+use super::rtl_sources::{Aliases, Sources};
+use super::verilator::{Library, Verilator};
+use super::{Build, Engine, Hardware, verilator_build};
+use crate::device::pins::NodeSet;
+use crate::error::Error;
+use sstdma_input::{InputError, by_likeness, quoted};
+use sstdma_model::Settings;
+use sstdma_toolchain::{Program, ToolError, write_whole};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Lint is the user's own business. But of two modules with one name, Verilator would take the
+/// first, and a loop that only a delay breaks would never end.
+const FLAGS: &str = "--no-timing --assert -Wno-lint -Wno-style -Werror-MODDUP \
+    -Werror-INFINITELOOP --error-limit 10 rtl.sv --top-module";
+const MOST_MODULES_NAMED: usize = 8;
+
+pub(crate) struct Rtl {
+    pub files: Vec<PathBuf>,
+    pub top: String,
+}
+
+pub(crate) struct CompiledRtl {
+    library: Library,
+    ports: Ports,
+    sources: Sources,
+}
+
+impl Rtl {
+    /// Refuses what only another engine could do.
+    pub fn engine(asked: Option<Engine>, upsets_flip_flops: bool) -> Result<Engine, InputError> {
+        if let Some(other) = asked.filter(|&engine| engine != Engine::Verilator) {
+            Err(InputError::new(format!("your own RTL runs on engine verilator, not {other}")))
+        } else if upsets_flip_flops {
+            Err(InputError::new(
+                "bits cannot be corrupted or flipped in your own RTL, whose flip-flops are unknown",
+            ))
+        } else {
+            Ok(Engine::Verilator)
+        }
+    }
+
+    /// It reads the files every time, but builds only if their text is new.
+    pub fn compile(&self) -> Result<CompiledRtl, Error> {
+        let sources = Sources::read(&self.files)?;
+        let recipe = format!("{FLAGS} {}\n{}", self.top, Ports::of_the_core().glue());
+        let path = verilator_build::cached(
+            &[recipe.as_bytes(), &sources.text].concat(),
+            |verilator, folder| self.translate(&sources, verilator, folder),
+        )?;
+        let library = Library::load(&path)?;
+        let ports = Ports::declared(&library.declarations.to_string_lossy());
+        Ok(CompiledRtl { library, ports, sources })
+    }
+
+    /// Leaves the design in `folder` as C++, and gives the C++ that reaches its ports.
+    fn translate(
+        &self,
+        sources: &Sources,
+        verilator: &Program,
+        folder: &Path,
+    ) -> Result<String, Error> {
+        let modules = sources.modules();
+        if !modules.iter().any(|(name, _)| *name == self.top) {
+            return Err(self.no_such_top(&modules).into());
+        }
+        write_whole(&folder.join("rtl.sv"), &sources.text)?;
+        let flags = verilator_build::FLAGS.split(' ').chain(FLAGS.split(' '));
+        sources.aliases.run(verilator, folder, flags.chain([self.top.as_str()]))?;
+
+        let read = |name| fs::read_to_string(folder.join(name));
+        if read("Vnode__Dpi.h").is_ok_and(|header| header.contains("DPI import")) {
+            let cause = "the RTL imports a C function by DPI, and no C can be linked with it";
+            return Err(InputError::new(cause).into());
+        }
+        let ports = Ports::declared(&read("Vnode.h").map_err(|error| verilator.failure(error))?);
+        ports.check(&self.top)?;
+        Ok(ports.glue())
+    }
+
+    fn no_such_top(&self, modules: &[(String, bool)]) -> InputError {
+        let unused = modules.iter().filter(|(_, is_used)| !is_used);
+        let mut tops = by_likeness(&self.top, unused.map(|(name, _)| name.as_str()));
+        let more = tops.len().saturating_sub(MOST_MODULES_NAMED);
+        tops.truncate(MOST_MODULES_NAMED);
+        let found = match (tops.join(", "), more) {
+            (names, _) if names.is_empty() => "nor any other that could be the top".into(),
+            (names, 0) => format!("but these could be the top: {names}"),
+            (names, more) => format!("but these could be the top: {names} and {more} more"),
+        };
+        InputError::new(format!("the RTL has no module {}, {found}", quoted(&self.top)))
+    }
+}
+
+impl CompiledRtl {
+    pub fn start(&self, build: &Build) -> Result<Box<dyn Hardware>, Error> {
+        Engine::Verilator.check_size(build)?;
+        let (nodes, aliases) = (self.library.start(build), self.sources.aliases.clone());
+        Ok(Box::new(NodeByNode::new(Running { nodes, aliases }, build.nodes)))
+    }
+
+    /// Only now are the included files known.
+    pub fn refuse_to_overwrite(&self, output: &Path) -> Result<(), InputError> {
+        let Ok(target) = output.canonicalize() else { return Ok(()) };
+        if self.sources.files().iter().any(|file| file.canonicalize().is_ok_and(|at| at == target))
+        {
+            let cause = "the RTL includes this, and it would be overwritten";
+            return Err(InputError::new(cause).in_file(output));
+        }
+        Ok(())
+    }
+
+    /// What the user should know of inputs that the run cannot drive.
+    pub fn warnings(&self, settings: &Settings, priority: u8) -> Vec<String> {
+        let (mut wrong, mut unknown) = (Vec::new(), Vec::new());
+        let constants = self.sources.tied_settings();
+        for (name, value) in
+            settings.port_values().into_iter().chain([("idle_priority", priority.into())])
+        {
+            let port = rtl_ports::setting_port(name);
+            let tied =
+                Vec::from_iter(constants.iter().filter(|tie| tie.0 == port).map(|tie| tie.1));
+            match tied[..] {
+                _ if self.ports.has(&port) || tied.contains(&value) => {}
+                [] => unknown.push(format!("{port} = {value}")),
+                [other, ..] => wrong.push(format!("{port} is {other}, not {value}")),
+            }
+        }
+        let warning = |(start, items): (&str, Vec<String>)| {
+            (!items.is_empty()).then(|| format!("{start}: {}", items.join("; ")))
+        };
+        let lists = [
+            ("the core has no such inputs, so they are held low", self.ports.extra_inputs()),
+            ("the RTL ties settings to other values than the scenario's", wrong),
+            ("the RTL has no port for these settings, so it must hold the scenario's", unknown),
+        ];
+        lists.into_iter().filter_map(warning).collect()
+    }
+}
+
+/// If the design stops itself, it says where by the user's name for the file.
+struct Running {
+    nodes: Verilator,
+    aliases: Aliases,
+}
+
+impl Simulator for Running {
+    fn tick(
+        &mut self,
+        inputs: &[u128],
+        clocked: &NodeSet,
+        outputs: &mut [u128],
+    ) -> Result<(), ToolError> {
+        self.nodes.tick(inputs, clocked, outputs).map_err(|error| match error {
+            ToolError::Failed { cause, .. } => {
+                ToolError::Failed { program: "the RTL", cause: self.aliases.undo(&cause) }
+            }
+            other => other,
+        })
+    }
+}
