@@ -1,5 +1,6 @@
 //! A design with its power-up configuration, as Verilog and pins.
 
+use crate::constraints::{pins_xdc, vivado_xdc};
 use crate::gateware::{Node, NodeTop, Testbed, TestbedTop};
 use crate::pins::{self, Pin};
 use crate::protocol::MOST_PAYLOAD_BYTES;
@@ -148,15 +149,13 @@ impl Kind {
 
     /// The name and the text of each of its XDC files. The second is for Vivado alone.
     pub fn constraints(self) -> [(String, String); 2] {
-        self.constraints_for(&self.pins())
+        let pins = self.pins();
+        self.named_xdc([pins_xdc(&pins), vivado_xdc(&pins)])
     }
 
-    pub(crate) fn constraints_for(self, pins: &[Pin]) -> [(String, String); 2] {
+    fn named_xdc(self, [for_all, for_vivado]: [String; 2]) -> [(String, String); 2] {
         let name = self.name();
-        [
-            (format!("{name}.xdc"), crate::constraints::pins_xdc(pins)),
-            (format!("{name}_vivado.xdc"), crate::constraints::vivado_xdc(pins)),
-        ]
+        [(format!("{name}.xdc"), for_all), (format!("{name}_vivado.xdc"), for_vivado)]
     }
 
     pub fn registers(self) -> Vec<Register> {
@@ -203,6 +202,13 @@ impl Design {
         Self::from_verilog(kind, sstdma_hdl::verilog(top, TOP))
     }
 
+    #[cfg(feature = "frontpanel")]
+    fn with_frontpanel(kind: Kind, top: impl rust_hdl::prelude::Block) -> Self {
+        let verilog = frontpanel::without_empty_boxes(&sstdma_hdl::verilog(top, TOP));
+        let constraints = kind.named_xdc(frontpanel::constraints(kind.pins()));
+        Self { kind, verilog, constraints, uses_frontpanel: true }
+    }
+
     pub fn node(config: &NodeConfig, host: Host) -> Result<Self, ConfigError> {
         let node = Node::new(&Kind::Node.headed(config.registers()?));
         Ok(match host {
@@ -210,7 +216,7 @@ impl Design {
                 Self::with_uart(Kind::Node, NodeTop::new(node, uart_bit_clocks(baud)?))
             }
             #[cfg(feature = "frontpanel")]
-            Host::FrontPanel => frontpanel::design(Kind::Node, NodeUsbTop::new(node)),
+            Host::FrontPanel => Self::with_frontpanel(Kind::Node, NodeUsbTop::new(node)),
         })
     }
 
@@ -234,7 +240,7 @@ impl Design {
                 Self::with_uart(Kind::Testbed, TestbedTop::new(testbed, uart_bit_clocks(baud)?))
             }
             #[cfg(feature = "frontpanel")]
-            Host::FrontPanel => frontpanel::design(Kind::Testbed, TestbedUsbTop::new(testbed)),
+            Host::FrontPanel => Self::with_frontpanel(Kind::Testbed, TestbedUsbTop::new(testbed)),
         })
     }
 }

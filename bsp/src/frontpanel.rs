@@ -1,6 +1,7 @@
 //! What a FrontPanel design needs beside its hardware: the vendor's pins and their timing.
 
-use crate::design::{Design, Kind, TOP};
+use crate::constraints::{pins_xdc, vivado_xdc};
+use crate::pins::Pin;
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 use rust_hdl_bsp_ok_xem7010::xem7010::XEM7010;
@@ -15,21 +16,19 @@ set_max_delay -datapath_only 10.000 -from $own_clock -to $host_clocks
 set_property ASYNC_REG TRUE [get_cells -hierarchical -filter {IS_SEQUENTIAL && NAME =~ bridge/*/dff?/*}]
 ";
 
-pub(crate) fn design(kind: Kind, top: impl Block) -> Design {
-    // rust-hdl declares the vendor's modules as empty boxes, which would hide the real ones.
-    let verilog = sstdma_hdl::verilog(top, TOP);
-    let verilog = verilog
-        .split_inclusive("endmodule")
-        .filter(|module| !module.contains("(* blackbox *)"))
-        .collect();
-    let mut pins = kind.pins();
+/// rust-hdl declares the vendor's modules as empty boxes, which would hide the real ones.
+pub(crate) fn without_empty_boxes(verilog: &str) -> String {
+    let modules = verilog.split_inclusive("endmodule");
+    modules.filter(|module| !module.contains("(* blackbox *)")).collect()
+}
+
+/// The two XDC files of a design that has `pins` when its host is on a UART.
+pub(crate) fn constraints(mut pins: Vec<Pin>) -> [String; 2] {
     pins.retain(|pin| !pin.port.starts_with("uart") && pin.port != "hi_muxsel");
-    let mut constraints = kind.constraints_for(&pins);
-    constraints[0]
-        .1
+    let mut for_all = pins_xdc(&pins);
+    for_all
         .extend(host_constraints().iter().filter_map(|(port, constraint)| xdc(port, constraint)));
-    constraints[1].1 += CROSSING;
-    Design { kind, verilog, constraints, uses_frontpanel: true }
+    [for_all, vivado_xdc(&pins) + CROSSING]
 }
 
 fn host_constraints() -> Vec<(String, Constraint)> {
@@ -82,6 +81,7 @@ fn xdc(port: &str, constraint: &Constraint) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pins;
     use rust_hdl_bsp_ok_xem7010::xem7010::pins::{
         xem_7010_leds, xem_7010_neg_clock, xem_7010_pos_clock,
     };
@@ -104,7 +104,7 @@ mod tests {
             signals.iter().flat_map(|signal| signal.constraints()).map(|pin| pin.constraint),
         );
         let (on_board, on_connector): (Vec<_>, Vec<_>) =
-            Kind::Node.pins().into_iter().partition(|pin| pin.mc2.is_none());
+            [pins::common(), pins::radio()].concat().into_iter().partition(|pin| pin.mc2.is_none());
         assert_eq!(on_board.iter().map(|pin| pin.package_pin).collect::<Vec<_>>(), theirs);
 
         let of_the_host =
