@@ -7,7 +7,18 @@
 //! entropy ─► random source (feeds the picker and the competition)
 //! ```
 //!
-//! [`Core`] joins them. Every register value is one that the core recovers from without a reset.
+//! **The core.** Each part of the picture is a module, and [`Core`] joins them. Its [`Settings`]
+//! are ports, and packets pass through four byte streams, such as [`SendPort`]. Every register
+//! value is one that the core recovers from without a reset.
+//!
+//! **Registers.** `registers` puts the core's settings, status and counters behind addresses. One
+//! description of them yields the hardware, the C header and the manual's table.
+//!
+//! **AXI.** `axi` gives that block AXI4-Lite and AXI4-Stream ports and an interrupt, for other
+//! people's designs.
+//!
+//! **Ways out.** `verilog` writes any of these as Verilog, `simulation` steps one in Rust, and
+//! `formal` lists the properties that are proved of them.
 
 mod axi;
 mod carrier_latch;

@@ -1,9 +1,13 @@
 //! Measures the delay from one signal's edges to another's, in a VCD, FST or CSV file.
 //!
-//! **Readers.** Each format's reader finds the two signals by name, turns the file's times into
-//! true ones, and streams the levels. A format that is not ours is named, with its converter.
+//! **Text.** `lines` streams a file of any length, `time` reads its times without rounding, and
+//! `signal` finds a signal by its name.
 //!
-//! **The meter** pairs the edges of those levels, and counts each edge that it cannot pair.
+//! **Readers.** `vcd` and `fst`, which share `dump`, and `table` for CSV each stream the levels of
+//! the two signals. `foreign` names a format that is not read, with its converter.
+//!
+//! **The meter.** `meter` finds the edges in those levels, `delays` pairs them and counts each that
+//! it cannot pair, and `histogram` counts the delays by length. [`Capture::measure`] runs it all.
 #![doc(hidden)]
 
 mod delays;
