@@ -103,11 +103,10 @@ fn every_wrong_port_is_listed() {
     desk.write("node.sv", wrapper(&desk, edit, ""));
     let ran = desk.run(&format!("{RUN} --rtl node.sv --top node")).exits(2);
     let expected = "error: module node does not have the core's ports:
-  carrier is an array, an input of 1 bit, and must be an input of 1 bit
   entropy is an input of 8 bits, and must be an input of 32 bits
   beacon is an input of 1 bit, and must be an output of 1 bit
   cfg_last_slot is an input of 1 bit, and must be an input of 12 bits
-  missing: clock, won
+  missing: clock, carrier, won
   not the core's: clk, bypass, debug\n";
     assert_eq!(ran.stderr, expected);
 }
@@ -125,7 +124,8 @@ fn the_compilers_error_names_the_users_file_and_line() {
     ] {
         desk.write("rtl/a b.v", format!("module top;\n{body}\nendmodule\n"));
         let ran = desk.run(&format!("{RUN} --rtl 'rtl/a b.v' --top top")).exits(2);
-        assert!(!ran.says(&format!(" {place}")).says(cause).stderr.contains("sstdma-"), "{body}");
+        let said = ran.says(&format!(" {place}")).says(cause).stderr;
+        assert!(!said.contains("sstdma-") && !said.contains("rtl.sv"), "{said}");
     }
 }
 

@@ -7,7 +7,7 @@ use super::verilator::{Library, Verilator};
 use super::{Build, Engine, Hardware, verilator_build};
 use crate::device::pins::NodeSet;
 use crate::error::Error;
-use sstdma_input::{InputError, by_likeness, quoted};
+use sstdma_input::{InputError, nearest, quoted};
 use sstdma_model::Settings;
 use sstdma_toolchain::{Program, ToolError, write_whole};
 use std::fs;
@@ -84,14 +84,17 @@ impl Rtl {
 
     fn no_such_top(&self, modules: &[(String, bool)]) -> InputError {
         let unused = modules.iter().filter(|(_, is_used)| !is_used);
-        let mut tops = by_likeness(&self.top, unused.map(|(name, _)| name.as_str()));
-        let more = tops.len().saturating_sub(MOST_MODULES_NAMED);
-        tops.truncate(MOST_MODULES_NAMED);
-        let found = match (tops.join(", "), more) {
-            (names, _) if names.is_empty() => "nor any other that could be the top".into(),
-            (names, 0) => format!("but these could be the top: {names}"),
-            (names, more) => format!("but these could be the top: {names} and {more} more"),
-        };
+        let tops = Vec::from_iter(unused.map(|(name, _)| name.as_str()));
+        let mut found = format!(
+            "but these could be the top: {}",
+            tops[..tops.len().min(MOST_MODULES_NAMED)].join(", ")
+        );
+        if tops.is_empty() {
+            found = "nor any other that could be the top".into();
+        } else if tops.len() > MOST_MODULES_NAMED {
+            found += &format!(" and {} more", tops.len() - MOST_MODULES_NAMED);
+            found += &nearest(&self.top, tops);
+        }
         InputError::new(format!("the RTL has no module {}, {found}", quoted(&self.top)))
     }
 }
@@ -157,7 +160,11 @@ impl Simulator for Running {
     ) -> Result<(), ToolError> {
         self.nodes.tick(inputs, clocked, outputs).map_err(|error| match error {
             ToolError::Failed { cause, .. } => {
-                ToolError::Failed { program: "the RTL", cause: self.aliases.undo(&cause) }
+                let mut cause = self.aliases.undo(&cause);
+                if cause.contains("did not converge") {
+                    cause += " Look for a combinational loop, or a clock that a delay makes";
+                }
+                ToolError::Failed { program: "the RTL", cause }
             }
             other => other,
         })

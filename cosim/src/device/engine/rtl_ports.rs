@@ -40,29 +40,27 @@ struct Declared {
     name: String,
     direction: Direction,
     bits: usize,
-    is_array: bool,
 }
 
 impl Declared {
-    /// From a line of the model's header: `VL_IN8(&name,7,0);`, or `VL_OUTW((&name)[2],99,0,4);`.
+    /// From a line of the model's header: `VL_IN8(&name,7,0);`, or `VL_OUTW(&name,99,0,4);`.
+    /// An unpacked array is written otherwise, and does not count as a port.
     fn parse(line: &str) -> Option<Self> {
         let (kind, rest) = line.trim().split_once('(')?;
         let is_it = |direction: &Direction| kind.starts_with(direction.macro_name());
         let direction =
             [Direction::InOut, Direction::In, Direction::Out].into_iter().find(is_it)?;
         let mut fields = rest.trim_end_matches([')', ';']).split(',');
-        let member = fields.next()?;
-        let name = member.trim_start_matches(['(', '&']).split(')').next()?.to_owned();
+        let name = fields.next()?.strip_prefix('&')?.to_owned();
         let mut bound = || fields.next()?.trim().parse::<isize>().ok();
         let bits = bound()?.abs_diff(bound()?) + 1;
-        Some(Self { name, direction, bits, is_array: member.contains('[') })
+        Some(Self { name, direction, bits })
     }
 
     /// What [`parse`](Self::parse) reads.
     fn line(&self) -> String {
-        let Self { name, direction, bits, is_array } = self;
-        let member = if *is_array { format!("(&{name})[]") } else { format!("&{name}") };
-        format!("{}({member},{},0);\n", direction.macro_name(), bits - 1)
+        let Self { name, direction, bits } = self;
+        format!("{}(&{name},{},0);\n", direction.macro_name(), bits - 1)
     }
 
     /// Verilator marks a C++ keyword, and writes an odd character as `__0` and two hex digits.
@@ -79,9 +77,8 @@ impl Declared {
 
     fn difference_from(&self, wanted: &Self) -> Option<String> {
         let describe = |port: &Self| {
-            let array = if port.is_array { "an array, " } else { "" };
             let unit = if port.bits == 1 { "bit" } else { "bits" };
-            format!("{array}{} of {} {unit}", port.direction.with_article(), port.bits)
+            format!("{} of {} {unit}", port.direction.with_article(), port.bits)
         };
         let (is, should) = (describe(self), describe(wanted));
         (is != should).then(|| format!("{} is {is}, and must be {should}", self.name))
@@ -96,12 +93,8 @@ impl Ports {
     }
 
     pub fn of_the_core() -> Self {
-        let port = |name: &str, direction, bits| Declared {
-            name: name.to_owned(),
-            direction,
-            bits,
-            is_array: false,
-        };
+        let port =
+            |name: &str, direction, bits| Declared { name: name.to_owned(), direction, bits };
         let mut ports = vec![port("clock", Direction::In, 1)];
         ports.extend(input::ALL.iter().map(|pin| port(pin.name, Direction::In, pin.width)));
         ports.extend(output::ALL.iter().map(|pin| port(pin.name, Direction::Out, pin.width)));

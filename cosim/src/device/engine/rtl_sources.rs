@@ -166,7 +166,9 @@ fn errors_in(said: &str) -> String {
         if line.starts_with('%') {
             is_error = line.starts_with("%Error") && !line.starts_with("%Error: Exiting due to");
         }
-        is_error
+        // These notes are about our one text and its folder, and would mislead.
+        let notes = ["In file included from", "With current working directory"];
+        is_error && !notes.iter().any(|note| line.contains(note))
     };
     let lines = Vec::from_iter(said.lines().filter(belongs).take(MOST_ERROR_LINES));
     lines.join("\n").replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "?")
