@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use sstdma_hdl::core_verilog;
 use sstdma_hdl::formal::{Method, PROPERTIES, Property};
 use sstdma_toolchain::{OutputError, Tool, write_whole};
-use sstdma_verify::{Finding, prove};
+use sstdma_verify::{Finding, prove, prove_quiet_time};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -17,7 +17,7 @@ use std::time::Instant;
 pub struct Arguments {
     /// The properties to prove [default: all]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(PROPERTIES.iter().map(|property| property.name)))]
+    #[arg(value_parser = PossibleValuesParser::new(claims().map(|claim| claim.name)))]
     only: Vec<String>,
     /// Where the trace of a failure goes, as NAME-counterexample.vcd
     #[arg(long, value_name = "DIR", default_value = ".")]
@@ -26,12 +26,41 @@ pub struct Arguments {
     force: Force,
 }
 
+struct Claim {
+    name: &'static str,
+    claim: &'static str,
+    kind: &'static str,
+    method: String,
+    scope: &'static str,
+    /// Without one, it is the lemma on the netlist.
+    property: Option<&'static Property>,
+}
+
+fn claims() -> impl Iterator<Item = Claim> {
+    let of_the_verilog = PROPERTIES.iter().map(|property| {
+        let (kind, method) = match property.method {
+            Method::Induction(clocks) => ("unbounded", format!("induction over {clocks} clocks")),
+            Method::Window(clocks) => ("bounded", format!("every window of {clocks} clocks")),
+        };
+        let &Property { name, claim, scope, .. } = property;
+        Claim { name, claim, kind, method, scope, property: Some(property) }
+    });
+    of_the_verilog.chain([Claim {
+        name: "quiet_time",
+        claim: "counters may skip quiet clocks, and nothing else can tell",
+        kind: "unbounded",
+        method: "induction over 1 clock, on the netlist".into(),
+        scope: "all settings",
+        property: None,
+    }])
+}
+
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     Tool::YOSYS.find().and(Tool::ABC.find())?;
-    let is_wanted = |property: &&Property| {
-        arguments.only.is_empty() || arguments.only.iter().any(|name| name == property.name)
+    let is_wanted = |claim: &Claim| {
+        arguments.only.is_empty() || arguments.only.iter().any(|name| name == claim.name)
     };
-    let (core, wanted) = (core_verilog(), PROPERTIES.iter().filter(is_wanted).collect::<Vec<_>>());
+    let (core, wanted) = (core_verilog(), claims().filter(is_wanted).collect::<Vec<_>>());
     refuse_standard_output(&arguments.out)?;
     for property in &wanted {
         arguments.force.check(&trace_path(&arguments.out, property.name), Kind::Counterexample)?;
@@ -55,9 +84,9 @@ fn trace_path(folder: &Path, property: &str) -> PathBuf {
     folder.join(format!("{property}-counterexample.vcd"))
 }
 
-fn check(property: &Property, core: &str, folder: &Path) -> Result<(String, Value), Stop> {
-    let (&Property { name, claim, scope, .. }, began) = (property, Instant::now());
-    let (finding, trace) = match prove(property, core)? {
+fn check(claim: &Claim, core: &str, folder: &Path) -> Result<(String, Value), Stop> {
+    let (Claim { name, claim, kind, method, scope, property }, began) = (claim, Instant::now());
+    let (finding, trace) = match property.map_or_else(prove_quiet_time, |it| prove(it, core))? {
         Finding::Proved => ("proved", None),
         Finding::Unproved => ("UNPROVED", None),
         Finding::Empty => ("EMPTY", None),
@@ -67,10 +96,6 @@ fn check(property: &Property, core: &str, folder: &Path) -> Result<(String, Valu
             write_whole(&path, trace)?;
             ("FAILED", Some(path.display().to_string()))
         }
-    };
-    let (kind, method) = match property.method {
-        Method::Induction(clocks) => ("unbounded", format!("induction over {clocks} clocks")),
-        Method::Window(clocks) => ("bounded", format!("every window of {clocks} clocks")),
     };
     let seconds = began.elapsed().as_secs_f64();
     console::say(&format!("{name}: {finding} in {seconds:.0} s"));

@@ -56,7 +56,9 @@ fn the_wiring_table_has_every_pin_on_the_connector() {
 #[test]
 fn netlist() {
     let (netlist, provenance) = Netlist::current().unwrap();
-    if *provenance != Provenance::Shipped {
+    if *provenance != Provenance::Shipped || !netlist.may_skip() {
+        let netlist = netlist.clone().with_lemma().unwrap();
+        assert!(netlist.may_skip(), "see why: sstdma prove --only quiet_time");
         is_current("cosim/src/device/netlist/core.gates", &netlist.to_string());
     }
 }

@@ -1,18 +1,15 @@
 //! Runs a scenario from start to end.
 
-use crate::bench::Bench;
-use crate::device::engine::{Build, CompiledRtl, Engine, Hardware, Rtl, start_gates};
+use crate::device::engine::{Build, CompiledRtl, Engine, Rtl, Starter, prepare_gates};
 use crate::device::netlist::Netlist;
 use crate::device::pins::Vectors;
 use crate::error::Error;
-use crate::outcome::{NodeOutcome, Outcome};
 use crate::output::report::RunReport;
 use crate::output::trace::Trace;
-use crate::play::{Watcher, is_last_frame, play};
-use crate::scenario::{Plan, Scenario, slots_that_would_do};
+use crate::run::{Outcome, Simulation, Watcher};
+use crate::scenario::{Plan, Scenario};
 use crate::study::movement::Scorer;
 use sstdma_input::InputError;
-use sstdma_model::RelativeState;
 use sstdma_toolchain::Tool;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -42,6 +39,7 @@ pub struct Cosim {
     rtl: Option<Rtl>,
     vectors: Vectors,
     threads: usize,
+    every_clock: bool,
     vcd: Option<PathBuf>,
     vcd_nodes: Vec<String>,
     report: Option<PathBuf>,
@@ -57,6 +55,7 @@ impl Cosim {
             rtl: None,
             vectors: Vectors::chosen()?,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
+            every_clock: false,
             vcd: None,
             vcd_nodes: Vec::new(),
             report: None,
@@ -80,6 +79,12 @@ impl Cosim {
     /// At most this many threads. The result does not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: threads.clamp(1, self.threads), ..self }
+    }
+
+    /// Has engine `netlist` step every clock, as the others do, and skip no quiet time. The result
+    /// does not depend on it.
+    pub fn every_clock(self) -> Self {
+        Self { every_clock: true, ..self }
     }
 
     /// Writes a trace of the named nodes, or of the first eight if none is named.
@@ -113,21 +118,22 @@ impl Cosim {
         &self,
         mut report: impl FnMut(Progress) + Send,
     ) -> Result<Outcome, Error> {
-        let (engine, warning) = self.choose_engine()?;
+        let (engine, warnings) = self.choose_engine()?;
         let threads = self.threads.min(engine.useful_threads(self.plan.names().len()));
         let pool = (threads > 1)
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok());
         let rtl = self.compile_rtl()?;
-        let start = |build: &Build| match &rtl {
-            Some(rtl) => rtl.start(build),
-            None => engine.start(build),
+        let mut run = |threads| {
+            let build = self.build(threads);
+            let starter =
+                rtl.as_ref().map_or_else(|| engine.prepare(&build), |rtl| rtl.prepare(&build))?;
+            self.run_on(engine, &starter, &mut report)
         };
-        let mut run = |threads| self.run_on(engine, threads, start, &mut report);
         let mut outcome = match pool.flatten() {
             Some(pool) => pool.install(|| run(threads)),
             None => run(1),
         }?;
-        outcome.warnings.extend(warning);
+        outcome.warnings.extend(warnings);
         if let Some(rtl) = rtl {
             outcome.warnings.extend(rtl.warnings(&self.plan.settings, self.plan.common_priority));
         }
@@ -145,66 +151,64 @@ impl Cosim {
     /// Runs other gates than the core's, such as a mutant's.
     #[doc(hidden)]
     pub fn run_gates(&self, netlist: &Netlist) -> Result<Outcome, Error> {
-        self.run_on(Engine::Netlist, 1, |build| Ok(start_gates(build, netlist)), &mut |_| ())
+        self.run_on(Engine::Netlist, &prepare_gates(&self.build(1), netlist), &mut |_| ())
     }
 
-    /// With a warning if the shipped netlist is stale.
-    fn choose_engine(&self) -> Result<(Engine, Option<String>), Error> {
+    pub(crate) fn build(&self, threads: usize) -> Build<'_> {
+        let (settings, nodes) = (&self.plan.settings, self.plan.names().len());
+        Build { settings, nodes, threads, vectors: self.vectors, every_clock: self.every_clock }
+    }
+
+    /// With warnings if the shipped netlist is stale.
+    fn choose_engine(&self) -> Result<(Engine, Vec<String>), Error> {
         let needs_gates = self.plan.upsets_flip_flops();
         if self.rtl.is_some() {
-            return Ok((Rtl::engine(self.engine, needs_gates)?, None));
+            return Ok((Rtl::engine(self.engine, needs_gates)?, Vec::new()));
         }
         match self.engine {
             None | Some(Engine::Netlist) => {}
             Some(_) if needs_gates => {
                 return Err(InputError::new("only engine netlist can corrupt or flip bits").into());
             }
-            Some(other) => return Ok((other, None)),
+            Some(other) => return Ok((other, Vec::new())),
         }
         match Netlist::current() {
-            Ok((_, provenance)) => Ok((Engine::Netlist, provenance.warning())),
+            Ok((netlist, provenance)) => Ok((Engine::Netlist, netlist.warnings(*provenance))),
             Err(error) if self.engine.is_some() || needs_gates => Err(error),
             Err(error) if Tool::VERILATOR.find().is_ok() => {
-                Ok((Engine::Verilator, Some(error.to_string())))
+                Ok((Engine::Verilator, vec![error.to_string()]))
             }
-            Err(error) => Ok((Engine::RustHdl, Some(error.to_string()))),
+            Err(error) => Ok((Engine::RustHdl, vec![error.to_string()])),
         }
     }
 
     pub(crate) fn run_on(
         &self,
         engine: Engine,
-        threads: usize,
-        start: impl Fn(&Build) -> Result<Box<dyn Hardware>, Error>,
+        starter: &Starter,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Outcome, Error> {
         let plan = &self.plan;
         let report =
             self.report.as_deref().map(|path| RunReport::create(plan, path)).transpose()?;
         let trace = self.vcd.as_deref().map(|path| self.open_trace(path)).transpose()?;
-        let build = Build {
-            settings: &plan.settings,
-            nodes: plan.names().len(),
-            threads,
-            vectors: self.vectors,
-        };
-        let mut hardware = start(&build)?;
-        let mut bench = Bench::new(plan, &build)?;
+        let mut simulation = Simulation::new(plan, starter)?;
         let scorer = plan.network.movement.as_ref().map(|movement| Scorer::new(plan, movement));
 
         let began = Instant::now();
         let mut audience =
-            Audience { plan, trace, report, scorer, progress, progress_shown: began };
-        play(&mut bench, hardware.as_mut(), &mut audience)?;
-        let mut outcome = self.outcome(engine, &bench, began.elapsed());
-        outcome.mobility = audience.scorer.map(|scorer| scorer.score(&bench));
+            Audience { trace, report, scorer, progress, progress_shown: began, ticks: 0 };
+        simulation.play(&mut audience)?;
+        let mut outcome = simulation.outcome(engine, began.elapsed());
+        outcome.mobility = audience.scorer.map(|scorer| scorer.score(&simulation));
         audience.trace.map(Trace::finish).transpose()?;
         audience.report.map(|report| report.finish(plan, &outcome)).transpose()?;
-        drop(hardware);
+        let last_tick = simulation.tick - 1;
+        drop(simulation);
 
         if let Some(mismatch) = outcome.mismatches.first() {
             let node = plan.find_nodes(std::slice::from_ref(&mismatch.node))?;
-            match self.trace_mismatch(start(&build)?.as_mut(), &build, &node, bench.tick - 1) {
+            match self.trace_mismatch(starter, &node, last_tick) {
                 Ok(path) => outcome.mismatch_vcd = Some(path),
                 Err(error) => outcome.warnings.push(format!("no trace of the mismatch: {error}")),
             }
@@ -224,96 +228,56 @@ impl Cosim {
     }
 
     /// Runs again up to the mismatch, which spares every passing run from keeping a history.
-    fn trace_mismatch(
-        &self,
-        hardware: &mut dyn Hardware,
-        build: &Build,
-        node: &[usize],
-        at: u64,
-    ) -> Result<PathBuf, Error> {
+    fn trace_mismatch(&self, starter: &Starter, node: &[usize], at: u64) -> Result<PathBuf, Error> {
         let numbered = |number| self.mismatch_folder.join(format!("mismatch-{number}.vcd"));
         let path = (1..).map(numbered).find(|path| !path.exists()).unwrap_or_default();
-        let (mut trace, mut bench) =
-            (Trace::create(&path, &self.plan, node)?, Bench::new(&self.plan, build)?);
-        while bench.tick <= at + TICKS_AFTER_MISMATCH {
-            bench.settle(hardware)?;
-            if bench.tick + TICKS_BEFORE_MISMATCH >= at {
-                trace.sample(&bench)?;
-            }
-            bench.react();
+        let (mut trace, mut simulation) =
+            (Trace::create(&path, &self.plan, node)?, Simulation::new(&self.plan, starter)?);
+        let first = at.saturating_sub(TICKS_BEFORE_MISMATCH);
+        while simulation.next_tick() < first {
+            simulation.take(simulation.next_tick(), None)?;
+        }
+        for tick in first..=at + TICKS_AFTER_MISMATCH {
+            simulation.take(tick, Some(&mut |pins| Ok(trace.sample(pins)?)))?;
         }
         trace.finish()?;
         Ok(path)
-    }
-
-    fn outcome(&self, engine: Engine, bench: &Bench, elapsed: Duration) -> Outcome {
-        let convergence = &bench.convergence;
-        let node = |(index, name): (usize, &String)| NodeOutcome {
-            name: name.clone(),
-            slot: convergence.assignment[index],
-            present: bench.present()[index],
-        };
-        Outcome {
-            engine,
-            nodes: self.plan.names().iter().enumerate().map(node).collect(),
-            edges: self.plan.graph().edge_count(),
-            frames: convergence.frames_judged,
-            converged_frame: convergence.converged_frame(),
-            recoveries: convergence.recoveries.clone(),
-            packets: bench.packets,
-            mismatches: bench.mismatches.clone(),
-            mismatch_vcd: None,
-            mobility: None,
-            failure: bench.epsilon_failure().or(bench.failure.clone()),
-            timing: bench.timing(),
-            node_cycles: bench.node_cycles,
-            seconds: elapsed.as_secs_f64(),
-            warnings: self.plan.warnings.iter().cloned().chain(self.left_out(bench)).collect(),
-        }
-    }
-
-    /// A warning if a full frame has left nodes without a slot.
-    fn left_out(&self, bench: &Bench) -> Option<String> {
-        let (graph, assignment) = (&bench.links().sensing, &bench.convergence.assignment);
-        let slots = self.plan.settings.protocol().slots;
-        let is_busy = |&node: &usize| {
-            RelativeState::seen(node, graph, slots, assignment) == RelativeState::Busy
-        };
-        let who = match (0..assignment.len()).filter(is_busy).count() {
-            0 => return self.plan.crowding_warning().filter(|_| self.plan.has_movement()),
-            1 => "1 node is".into(),
-            busy => format!("{busy} nodes are"),
-        };
-        let advice = slots_that_would_do(self.plan.graph().greatest_degree());
-        Some(format!("{who} left without a slot, since neighbours hold all {slots}: {advice}"))
     }
 }
 
 /// Everything that follows a run as it goes.
 struct Audience<'a> {
-    plan: &'a Plan,
     trace: Option<Trace>,
     report: Option<RunReport>,
     scorer: Option<Scorer<'a>>,
     progress: &'a mut dyn FnMut(Progress),
     progress_shown: Instant,
+    /// Those taken, since reading the time on each would be slow.
+    ticks: u64,
 }
 
 impl Watcher for Audience<'_> {
-    fn tick(&mut self, bench: &Bench) -> Result<(), Error> {
-        self.trace.as_mut().map(|trace| trace.sample(bench)).transpose()?;
-        if bench.tick.is_multiple_of(64) && self.progress_shown.elapsed() >= PROGRESS_INTERVAL {
-            self.progress_shown = Instant::now();
-            let ((frame, slot), node_cycles) = (bench.frame_and_slot(), bench.node_cycles);
-            let legal = bench.convergence.converged_frame().is_some();
-            (self.progress)(Progress { frame, slot, node_cycles, legal });
-        }
-        Ok(())
+    fn looks_at_pins(&self) -> bool {
+        self.trace.is_some()
     }
 
-    fn frame(&mut self, bench: &mut Bench) -> bool {
-        self.report.iter_mut().for_each(|report| report.add_frame(self.plan, bench));
-        self.scorer.iter_mut().for_each(|scorer| scorer.add_frame(bench));
-        is_last_frame(self.plan, bench)
+    fn look(&mut self, simulation: &Simulation) -> Result<(), Error> {
+        Ok(self.trace.iter_mut().try_for_each(|trace| trace.sample(simulation))?)
+    }
+
+    fn tick(&mut self, simulation: &Simulation) {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(64) && self.progress_shown.elapsed() >= PROGRESS_INTERVAL {
+            self.progress_shown = Instant::now();
+            let (frame, slot) = simulation.grid.frame_and_slot(simulation.tick);
+            let legal = simulation.convergence.converged_frame().is_some();
+            (self.progress)(Progress { frame, slot, node_cycles: simulation.node_cycles(), legal });
+        }
+    }
+
+    fn frame(&mut self, simulation: &mut Simulation) -> bool {
+        self.report.iter_mut().for_each(|report| report.add_frame(simulation));
+        self.scorer.iter_mut().for_each(|scorer| scorer.add_frame(simulation));
+        simulation.is_last_frame()
     }
 }

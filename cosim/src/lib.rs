@@ -10,26 +10,51 @@
 //! assert_ne!(outcome.slot_of("0"), outcome.slot_of("1"));
 //! # Ok::<(), sstdma_cosim::Error>(())
 //! ```
+//!
+//! # Layers
+//!
+//! Each is a folder, and imports only from those before it.
+//!
+//! **`world`** is what exists without the MAC: topologies, movement and radio profiles, and the
+//! readers of their files.
+//!
+//! **`device`** is what is under test: the core's pins, its netlist, and the engines that simulate it.
+//!
+//! **`scenario`** has a file for each table of a scenario's TOML. Together they make the plan, in
+//! which every default is filled in and every value checked.
+//!
+//! **`stimulus`** drives the inputs: pulses, the medium, traffic, PHYs and faults. It never judges.
+//!
+//! **`check`** judges the outputs: against the model on every clock, and by the protocol's rules.
+//! It never drives, and imports no `stimulus`.
+//!
+//! **`run`** is the loop that puts the hardware between those two, and the [`Outcome`] that it finds.
+//!
+//! **`study`** makes figures of many runs or frames: sweeps, and the scores of moving nodes.
+//!
+//! **`output`** writes traces, pages and the exported Verilog bench.
+//!
+//! [`Cosim`] stands on all of them.
 
-mod bench;
+mod check;
 mod cosim;
 mod device;
+mod due;
 mod error;
-mod outcome;
 mod output;
-mod play;
 mod random;
+mod run;
 mod scenario;
-mod settling;
+mod stimulus;
 mod study;
 mod world;
 
+pub use check::Recovery;
 pub use cosim::{Cosim, Progress};
 pub use device::engine::Engine;
 pub use error::Error;
-pub use outcome::{
-    Access, Failure, FailureKind, Mismatch, Mobility, NodeOutcome, Outcome, Packets, Recovery,
-    TimingFindings,
+pub use run::{
+    Access, Failure, FailureKind, Mismatch, Mobility, NodeOutcome, Outcome, Packets, TimingFindings,
 };
 pub use sstdma_input::InputError;
 

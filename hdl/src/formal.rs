@@ -12,6 +12,18 @@ pub enum Method {
     Window(u32),
 }
 
+/// What came of an attempt at a proof.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Finding {
+    Proved,
+    /// With a VCD of a run that breaks the claim.
+    Refuted(Vec<u8>),
+    /// The induction fails, but no short run breaks the claim.
+    Unproved,
+    /// It holds, but what it speaks of never happens.
+    Empty,
+}
+
 /// Settings that are not free, by name. Of two values for a setting, the first counts.
 pub type Fixed = &'static [&'static [(&'static str, u32)]];
 

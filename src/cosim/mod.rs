@@ -29,6 +29,9 @@ pub struct Arguments {
     /// The module in those files that has the core's ports
     #[arg(long, value_name = "NAME", requires = "rtl")]
     top: Option<String>,
+    /// Skip no quiet time on engine netlist. It is slower, and the result is the same
+    #[arg(long)]
+    every_clock: bool,
     /// Use at most this many threads [default: all cores]
     #[arg(long, value_name = "J")]
     threads: Option<NonZeroUsize>,
@@ -70,6 +73,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     let traced: Vec<&str> = arguments.vcd_nodes.iter().map(String::as_str).collect();
     let mut cosim = Cosim::new(&scenario)?.mismatch_folder("");
     cosim = with(cosim, arguments.engine, Cosim::engine);
+    cosim = if arguments.every_clock { cosim.every_clock() } else { cosim };
     cosim = with(cosim, arguments.top.as_deref(), |cosim, top| cosim.rtl(&arguments.rtl, top));
     cosim = with(cosim, arguments.threads.map(usize::from), Cosim::threads);
     cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
@@ -142,6 +146,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "epsilon_violations": outcome.timing.epsilon_violations,
         "settings": crate::network::settings_json(plan),
         "node_cycles": outcome.node_cycles,
+        "air_seconds": outcome.air_seconds,
         "seconds": outcome.seconds,
         "warnings": outcome.warnings,
         "assignment": assignment,

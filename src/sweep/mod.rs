@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Start every flip-flop of every node at random
     #[arg(long)]
     corrupt: bool,
+    /// Skip no quiet time on engine netlist. It is slower, and the results are the same
+    #[arg(long)]
+    every_clock: bool,
     /// Use at most this many threads [default: all cores]
     #[arg(long, value_name = "J")]
     threads: Option<NonZeroUsize>,
@@ -40,7 +43,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     results: Option<PathBuf>,
     /// Run nothing, but join the --results of all shards
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["trials", "engine", "corrupt", "shard", "results", "scenario", "topology", "slots", "periods", "seed", "range"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["trials", "engine", "corrupt", "every_clock", "shard", "results", "scenario", "topology", "slots", "periods", "seed", "range"])]
     merge: Vec<PathBuf>,
     /// Print the table as CSV
     #[arg(long, conflicts_with = "json")]
@@ -118,7 +121,7 @@ fn run_trials(arguments: &Arguments, trials: u64) -> Result<Results, Stop> {
     let scenarios: Vec<_> = scenarios
         .map(|scenario| if arguments.corrupt { scenario.corrupt() } else { scenario })
         .collect();
-    let sweep =
+    let mut sweep =
         Sweep::new(&scenarios, trials, arguments.engine.map(|engine| engine == Engine::Netlist))?;
     arguments
         .report
@@ -126,6 +129,13 @@ fn run_trials(arguments: &Arguments, trials: u64) -> Result<Results, Stop> {
         .chain(&arguments.results)
         .try_for_each(|path| sweep.refuse_to_overwrite(path))?;
     unused::warn(&scenarios[0], Job::Sweep { on_gates: sweep.on_gates });
+    sweep.every_clock = arguments.every_clock;
+    if sweep.every_clock && !sweep.on_gates {
+        unused::warn_of(
+            &["--every-clock".into()],
+            "engine model has no clocks, but --engine netlist does",
+        );
+    }
     console::warn(&sweep.warnings);
 
     let cores = std::thread::available_parallelism().map_or(1, usize::from);

@@ -1,12 +1,10 @@
 //! A self-checking Verilog bench for the core: one node's inputs from a small cosimulation, and
 //! the outputs that the model expects.
 
-use crate::bench::Bench;
 use crate::device::engine::{Build, Engine, node_verilog};
-use crate::device::pins::Vectors;
 use crate::device::pins::ports::{INPUT_BITS, OUTPUT_BITS, Port, input, output};
 use crate::error::Error;
-use crate::play::{Watcher, is_last_frame, play};
+use crate::run::{Simulation, Watcher};
 use crate::scenario::{Plan, Scenario};
 
 /// Node 0 loses a slot, is busy, wins, and has packets sent, refused, aborted and received.
@@ -15,20 +13,23 @@ const SCENARIO: &str =
     traffic = { bytes = [5, 10], phy_stalls = 0.3 }\nevent = [{ frame = 6, leave = [1] }]
     node = [{ name = 0, priority = 1 }]";
 
-struct Recorder<'a> {
-    plan: &'a Plan,
+struct Recorder {
     /// Inputs, outputs, and the clocks that they last.
     steps: Vec<([u128; 2], u32)>,
 }
 
-impl Watcher for Recorder<'_> {
-    fn tick(&mut self, bench: &Bench) -> Result<(), Error> {
+impl Watcher for Recorder {
+    fn looks_at_pins(&self) -> bool {
+        true
+    }
+
+    fn look(&mut self, simulation: &Simulation) -> Result<(), Error> {
         let pack = |ports: &[Port], read: &dyn Fn(Port) -> u32| {
             ports.iter().map(|&port| port.place(read(port))).sum()
         };
         let pins = [
-            pack(input::ALL, &|port| bench.input(port, 0)),
-            pack(output::ALL, &|port| bench.model(port, 0)),
+            pack(input::ALL, &|port| simulation.node(0).input(port)),
+            pack(output::ALL, &|port| simulation.node(0).model(port)),
         ];
         match self.steps.last_mut() {
             Some((same, clocks)) if *same == pins => *clocks += 1,
@@ -36,21 +37,13 @@ impl Watcher for Recorder<'_> {
         }
         Ok(())
     }
-
-    fn frame(&mut self, bench: &mut Bench) -> bool {
-        is_last_frame(self.plan, bench)
-    }
 }
 
+/// On an engine that takes every tick.
 fn record(plan: &Plan) -> Result<Vec<([u128; 2], u32)>, Error> {
-    let build = Build {
-        settings: &plan.settings,
-        nodes: plan.names().len(),
-        threads: 1,
-        vectors: Vectors::PORTABLE,
-    };
-    let mut recorder = Recorder { plan, steps: Vec::new() };
-    play(&mut Bench::new(plan, &build)?, Engine::RustHdl.start(&build)?.as_mut(), &mut recorder)?;
+    let starter = Engine::RustHdl.prepare(&Build::plain(&plan.settings, plan.names().len()))?;
+    let mut recorder = Recorder { steps: Vec::new() };
+    Simulation::new(plan, &starter)?.play(&mut recorder)?;
     Ok(recorder.steps)
 }
 

@@ -1,7 +1,7 @@
 //! Streams the pins of chosen nodes to a VCD file, hardware and model side by side.
 
-use crate::bench::Bench;
 use crate::device::pins::ports::{Port, input, output};
+use crate::run::Simulation;
 use crate::scenario::Plan;
 use sstdma_toolchain::{OutputError, WholeFile};
 use std::collections::HashSet;
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
 
 #[derive(Clone, Copy)]
-enum Probe {
+enum Signal {
     Frame,
     Slot,
     Clock(usize),
@@ -20,22 +20,27 @@ enum Probe {
     Model(Port, usize),
 }
 
-impl Probe {
-    fn read(self, bench: &Bench) -> u32 {
+impl Signal {
+    fn read(self, simulation: &Simulation, tick: u64) -> u32 {
         match self {
-            Self::Frame => bench.frame_and_slot().0 as u32,
-            Self::Slot => bench.frame_and_slot().1.into(),
-            Self::Clock(node) => bench.is_clocked(node).into(),
-            Self::Differs(node) => bench.differs(node).into(),
-            Self::Input(port, node) => bench.input(port, node),
-            Self::Hardware(port, node) => bench.hardware(port, node),
-            Self::Model(port, node) => bench.model(port, node),
+            Self::Frame => simulation.grid.frame_and_slot(tick).0 as u32,
+            Self::Slot => simulation.grid.frame_and_slot(tick).1.into(),
+            Self::Clock(node) => simulation.node(node).has_edge(tick).into(),
+            Self::Differs(node) => simulation.node(node).differs().into(),
+            Self::Input(port, node) => simulation.node(node).input(port),
+            Self::Hardware(port, node) => simulation.node(node).hardware(port),
+            Self::Model(port, node) => simulation.node(node).model(port),
         }
+    }
+
+    /// Only these change in the ticks that a simulation leaves out.
+    fn tells_time(self) -> bool {
+        matches!(self, Self::Frame | Self::Slot | Self::Clock(_))
     }
 }
 
 struct Variable {
-    probe: Probe,
+    signal: Signal,
     code: IdCode,
     width: usize,
     value: Option<u32>,
@@ -48,6 +53,8 @@ pub(crate) struct Trace {
     /// The clocks that rise as the next tick begins.
     rising: Vec<IdCode>,
     tick_picoseconds: f64,
+    /// The last that was written.
+    tick: Option<u64>,
 }
 
 impl Trace {
@@ -58,6 +65,7 @@ impl Trace {
             variables: Vec::new(),
             rising: Vec::new(),
             tick_picoseconds: plan.tick_picoseconds(),
+            tick: None,
         };
         trace.declare_all(plan, nodes).map_err(OutputError::at(path))?;
         Ok(trace)
@@ -67,8 +75,8 @@ impl Trace {
         self.writer.version("sstdma")?;
         self.writer.timescale(1, TimescaleUnit::PS)?;
         self.writer.add_module("network")?;
-        self.declare("frame", 32, Probe::Frame)?;
-        self.declare("true_slot", 12, Probe::Slot)?;
+        self.declare("frame", 32, Signal::Frame)?;
+        self.declare("true_slot", 12, Signal::Slot)?;
         let mut taken = HashSet::new();
         for &node in nodes {
             let mut scope = scope_name(&plan.names()[node]);
@@ -76,11 +84,11 @@ impl Trace {
                 scope += &format!("_{node}");
             }
             self.writer.add_module(&scope)?;
-            self.declare("clock", 1, Probe::Clock(node))?;
-            self.declare("mismatch", 1, Probe::Differs(node))?;
-            self.declare_ports("inputs", input::ALL, |port| Probe::Input(port, node))?;
-            self.declare_ports("hardware", output::ALL, |port| Probe::Hardware(port, node))?;
-            self.declare_ports("model", output::ALL, |port| Probe::Model(port, node))?;
+            self.declare("clock", 1, Signal::Clock(node))?;
+            self.declare("mismatch", 1, Signal::Differs(node))?;
+            self.declare_ports("inputs", input::ALL, |port| Signal::Input(port, node))?;
+            self.declare_ports("hardware", output::ALL, |port| Signal::Hardware(port, node))?;
+            self.declare_ports("model", output::ALL, |port| Signal::Model(port, node))?;
             self.writer.upscope()?;
         }
         self.writer.upscope()?;
@@ -91,32 +99,38 @@ impl Trace {
         &mut self,
         scope: &str,
         ports: &[Port],
-        probe: impl Fn(Port) -> Probe,
+        signal: impl Fn(Port) -> Signal,
     ) -> io::Result<()> {
         self.writer.add_module(scope)?;
-        ports.iter().try_for_each(|&port| self.declare(port.name, port.width, probe(port)))?;
+        ports.iter().try_for_each(|&port| self.declare(port.name, port.width, signal(port)))?;
         self.writer.upscope()
     }
 
-    fn declare(&mut self, name: &str, width: usize, probe: Probe) -> io::Result<()> {
+    fn declare(&mut self, name: &str, width: usize, signal: Signal) -> io::Result<()> {
         let code = self.writer.add_wire(width as u32, name)?;
-        self.variables.push(Variable { probe, code, width, value: None });
+        self.variables.push(Variable { signal, code, width, value: None });
         Ok(())
     }
 
-    pub fn sample(&mut self, bench: &Bench) -> Result<(), OutputError> {
-        self.write_tick(bench).map_err(OutputError::at(&self.path))
+    /// Writes the present tick, after any that were left out since the last.
+    pub fn sample(&mut self, simulation: &Simulation) -> Result<(), OutputError> {
+        let now = simulation.tick;
+        let first = self.tick.replace(now).map_or(now, |last| last + 1);
+        let written = (first..=now).try_for_each(|tick| self.write_tick(simulation, tick));
+        written.map_err(OutputError::at(&self.path))
     }
 
-    fn write_tick(&mut self, bench: &Bench) -> io::Result<()> {
+    fn write_tick(&mut self, simulation: &Simulation, tick: u64) -> io::Result<()> {
         let time = |ticks: f64| (ticks * self.tick_picoseconds).round() as u64;
-        self.writer.timestamp(time(bench.tick as f64))?;
+        self.writer.timestamp(time(tick as f64))?;
         for code in self.rising.drain(..) {
             self.writer.change_scalar(code, true)?;
         }
-        for variable in &mut self.variables {
-            let mut value = variable.probe.read(bench);
-            if let Probe::Clock(_) = variable.probe {
+        let may_change =
+            |variable: &&mut Variable| tick == simulation.tick || variable.signal.tells_time();
+        for variable in self.variables.iter_mut().filter(may_change) {
+            let mut value = variable.signal.read(simulation, tick);
+            if let Signal::Clock(_) = variable.signal {
                 self.rising.extend((value == 1).then_some(variable.code));
                 value = 1;
             }
@@ -129,7 +143,7 @@ impl Trace {
                 _ => self.writer.change_vector(variable.code, bits)?,
             }
         }
-        self.writer.timestamp(time(bench.tick as f64 + 0.5))?;
+        self.writer.timestamp(time(tick as f64 + 0.5))?;
         self.rising.iter().try_for_each(|&code| self.writer.change_scalar(code, false))
     }
 

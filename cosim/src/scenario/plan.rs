@@ -6,6 +6,8 @@ use super::radio::RadioPlan;
 use super::settings::Schedule;
 use super::time::TimePlan;
 use super::{Action, Delays, Scenario, Traffic};
+use crate::random::{Purpose, stream};
+use rand::RngExt;
 use sstdma_input::InputError;
 use sstdma_input::units::Frequency;
 
@@ -142,6 +144,13 @@ impl Plan {
 
     pub(crate) fn entropy(&self, seed: u64) -> Entropy {
         Entropy::new(seed).with_bits(self.entropy_bits)
+    }
+
+    /// Whether a node fails to sense the transmission that a neighbour began at a tick.
+    #[inline]
+    pub(crate) fn misses_carrier(&self, node: usize, sender: usize, began: u64) -> bool {
+        let (chance, which) = (self.time.missed_carrier, began << 20 ^ sender as u64);
+        chance > 0.0 && stream(self.seed, Purpose::MissedCarrier, node, which).random_bool(chance)
     }
 
     pub(crate) fn nodes_per_trial(&self) -> usize {

@@ -9,6 +9,7 @@ use sstdma_input::InputError;
 use sstdma_input::units::Ratio;
 
 const MOST_CLOCK_ERROR: f64 = 0.01;
+pub(crate) const POWER_UP_RESET_CLOCKS: u64 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct NodeTime {
@@ -16,8 +17,10 @@ pub(crate) struct NodeTime {
     pub clock_error: f64,
     /// The share of a clock that it is ahead by at the start.
     pub clock_phase: f64,
-    /// In ticks.
+    /// The error of its pulses, in ticks.
     pub pulse_offset: f64,
+    /// The ticks by which its frames are meant to lie behind the run's.
+    pub grid_offset: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +79,7 @@ impl Scenario {
             let share =
                 if keys.worst_case { [1.0, -1.0][node % 2] } else { rng.random_range(-1.0..=1.0) };
             let clock_phase = if steps > 1 || tolerance > 0.0 { rng.random() } else { 0.0 };
-            NodeTime { clock_error: share * tolerance, clock_phase, pulse_offset: 0.0 }
+            NodeTime { clock_error: share * tolerance, clock_phase, ..NodeTime::default() }
         };
         let mut nodes: Vec<NodeTime> = (0..names.len()).map(drawn).collect();
 

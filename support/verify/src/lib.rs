@@ -18,22 +18,12 @@ mod tests;
 pub(crate) use circuit::Circuit;
 pub(crate) use harness::{Goal, harness};
 use sstdma_cosim::Error;
-use sstdma_cosim::internal::netlist::Netlist;
+use sstdma_cosim::internal::netlist::{Netlist, quiet::COUNTERS};
+pub use sstdma_hdl::formal::Finding;
 use sstdma_hdl::formal::{Method, Property};
 
 /// Time for four of the shortest frames.
 const SEARCH_CLOCKS: u32 = 320;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Finding {
-    Proved,
-    /// With a VCD of a run that breaks the claim.
-    Refuted(Vec<u8>),
-    /// The induction fails, but no short run breaks the claim.
-    Unproved,
-    /// It holds, but what it speaks of never happens.
-    Empty,
-}
 
 pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
     let clocks = match property.method {
@@ -54,6 +44,11 @@ pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
     } else {
         Finding::Unproved
     })
+}
+
+/// The lemma by which engine `netlist` skips quiet time, on the gates that it runs.
+pub fn prove_quiet_time() -> Result<Finding, Error> {
+    Netlist::current()?.0.prove_lemma(COUNTERS)
 }
 
 pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {

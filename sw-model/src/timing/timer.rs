@@ -109,6 +109,26 @@ impl Timer {
         (self.aligning && self.last.pins.locked).then_some(self.tracker.extra)
     }
 
+    /// The steps from here on that change nothing but the clock, while the pulse pin stays as it
+    /// was in the last and `reset` stays low. The present moment is then as plain as theirs.
+    pub fn quiet_clocks(&self, settings: &Settings) -> u64 {
+        let Moment { clock, pins, audience, listening, .. } = self.last;
+        let is_plain = audience == Audience::Nobody && listening != pins.guard && !self.aligning;
+        if !is_plain || !matches!(self.pulse_history & 0b1111, 0 | 0b1111) {
+            return 0;
+        }
+        let closes_at = self.next_at - u64::from(self.next == Boundary::Guard);
+        let picks_at = if self.pick_at > clock { self.pick_at } else { NEVER };
+        let misses_at = self.tracker.overdue_at(settings.timing.discipline.as_ref());
+        (closes_at.min(picks_at) - 1).min(misses_at).saturating_sub(clock)
+    }
+
+    /// In place of those steps, or some of them.
+    #[inline]
+    pub fn skip_to(&mut self, clock: u64) {
+        self.last.clock = clock;
+    }
+
     /// Ends a clock during which the two inputs were as given, and begins the next.
     pub fn step(&mut self, pulse: bool, reset: bool, settings: &Settings) -> &Moment {
         let (now, before) = (self.last.clock + 1, self.last);

@@ -1,5 +1,6 @@
 //! Which pulses the timer follows, and what it learns from them.
 
+use super::NEVER;
 use crate::settings::Discipline;
 
 const LONGEST_EXTRA: u64 = (1 << 21) - 1;
@@ -31,6 +32,16 @@ impl Tracker {
         (self.lock, self.began, self.began_with_pulse) = (Lock::Acquiring, now, false);
     }
 
+    /// The first clock in which the next pulse counts as missing.
+    pub(super) fn overdue_at(&self, discipline: Option<&Discipline>) -> u64 {
+        discipline.map_or(NEVER, |discipline| {
+            self.began
+                + u64::from(discipline.least_clocks)
+                + u64::from(discipline.spread_clocks)
+                + 1
+        })
+    }
+
     /// Judges one clock. True if it has a pulse that the timer must follow.
     #[inline]
     pub(super) fn step(&mut self, now: u64, pulse: bool, discipline: Option<&Discipline>) -> bool {
@@ -39,8 +50,7 @@ impl Tracker {
             return pulse;
         };
         let beyond_least = (now - self.began).checked_sub(discipline.least_clocks.into());
-        let overdue = beyond_least.is_some_and(|extra| extra > discipline.spread_clocks.into());
-        if overdue || (pulse && !self.began_with_pulse) {
+        if now >= self.overdue_at(Some(discipline)) || (pulse && !self.began_with_pulse) {
             self.miss(now, pulse, discipline);
             return false;
         }

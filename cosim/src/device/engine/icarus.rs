@@ -1,10 +1,11 @@
 //! Runs the emitted Verilog in Icarus, over pipes. `icarus_bench.v` has the protocol.
 
 use super::node_by_node::Simulator;
-use super::{Build, wrapper};
+use super::wrapper;
 use crate::device::pins::NodeSet;
 use crate::device::pins::ports::{INPUT_BITS, OUTPUT_BITS};
 use crate::error::Error;
+use sstdma_model::Settings;
 use sstdma_toolchain::{Program, Temporary, Tool, ToolError, scratch_dir, write_whole};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
@@ -19,16 +20,15 @@ pub(super) struct Icarus {
 }
 
 impl Icarus {
-    pub fn start(build: &Build, core: &str) -> Result<Self, Error> {
+    pub fn start(settings: &Settings, count: usize, core: &str) -> Result<Self, Error> {
         let (iverilog, vvp) = (Tool::IVERILOG.find()?, Tool::VVP.find()?);
         let folder = scratch_dir()?;
-        let node = wrapper::node_verilog(build.settings);
+        let node = wrapper::node_verilog(settings);
         write_whole(
             &folder.path().join("bench.v"),
             [core, &node, include_str!("icarus_bench.v")].join("\n"),
         )?;
-        let sizes =
-            [("NODES", build.nodes), ("INPUT_BITS", INPUT_BITS), ("OUTPUT_BITS", OUTPUT_BITS)];
+        let sizes = [("NODES", count), ("INPUT_BITS", INPUT_BITS), ("OUTPUT_BITS", OUTPUT_BITS)];
         let [nodes, inputs, outputs] = sizes.map(|(name, size)| format!("-Pbench.{name}={size}"));
         iverilog.run(folder.path(), &[&nodes, &inputs, &outputs, "-o", "bench.vvp", "bench.v"])?;
 
@@ -38,7 +38,7 @@ impl Icarus {
         let pipes = child.stdin.take().zip(child.stdout.take());
         let (requests, answers) = pipes.ok_or_else(|| vvp.failure("no pipes"))?;
         let (requests, answers) = (BufWriter::new(requests), BufReader::new(answers));
-        Ok(Self { vvp, child, requests, answers, applied: vec![0; build.nodes], _folder: folder })
+        Ok(Self { vvp, child, requests, answers, applied: vec![0; count], _folder: folder })
     }
 
     fn request(&mut self, inputs: &[u128], clocked: &NodeSet) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The simulators that can play the hardware.
 
-mod gates;
+pub(crate) mod gates;
 mod icarus;
 mod node_by_node;
 mod rtl;
@@ -11,10 +11,12 @@ mod verilator;
 mod verilator_build;
 mod wrapper;
 
+use self::rust_hdl::RustHdl;
+use crate::device::netlist::quiet::COUNTERS;
 use crate::device::netlist::{Netlist, Registers};
-use crate::device::pins::{NodeSet, Planes, Vectors};
+use crate::device::pins::{Clocks, Planes, Vectors};
 use crate::error::Error;
-use node_by_node::NodeByNode;
+use node_by_node::{NodeByNode, Simulator};
 use sstdma_hdl::core_verilog;
 use sstdma_input::InputError;
 use sstdma_model::Settings;
@@ -58,7 +60,7 @@ impl Engine {
         match self {
             Self::RustHdl => nodes / 8,
             Self::Icarus | Self::Verilator => 1,
-            Self::Netlist => nodes / 4096,
+            Self::Netlist => nodes.div_ceil(4096),
         }
     }
 
@@ -78,26 +80,30 @@ impl Engine {
         Ok(())
     }
 
-    pub(crate) fn start(self, build: &Build) -> Result<Box<dyn Hardware>, Error> {
+    pub(crate) fn prepare(self, build: &Build) -> Result<Starter, Error> {
         self.check_size(build)?;
+        let (settings, parallel) = (build.settings.clone(), build.threads > 1);
         Ok(match self {
-            Self::RustHdl => Box::new(NodeByNode::new(rust_hdl::RustHdl::new(build), build.nodes)),
-            Self::Icarus => start_icarus(build, &core_verilog())?,
-            Self::Verilator => Box::new(NodeByNode::new(
-                verilator::Verilator::start(build, &core_verilog())?,
-                build.nodes,
-            )),
-            Self::Netlist => start_gates(build, &Netlist::current()?.0),
+            Self::RustHdl => Starter::node_by_node(build, move |nodes| {
+                Ok(RustHdl::new(&settings, nodes, parallel))
+            }),
+            Self::Icarus => prepare_icarus(build, core_verilog()),
+            Self::Verilator => {
+                let library = verilator::Library::of_core(&settings)?;
+                Starter::node_by_node(build, move |nodes| Ok(library.start(&settings, nodes)))
+            }
+            Self::Netlist => prepare_gates(build, &Netlist::current()?.0),
         })
     }
 }
 
-pub(crate) fn start_icarus(build: &Build, core: &str) -> Result<Box<dyn Hardware>, Error> {
-    Ok(Box::new(NodeByNode::new(icarus::Icarus::start(build, core)?, build.nodes)))
+pub(crate) fn prepare_icarus(build: &Build, core: String) -> Starter {
+    let settings = build.settings.clone();
+    Starter::node_by_node(build, move |nodes| icarus::Icarus::start(&settings, nodes, &core))
 }
 
-pub(crate) fn start_gates(build: &Build, netlist: &Netlist) -> Box<dyn Hardware> {
-    Box::new(gates::Gates::new(netlist, build))
+pub(crate) fn prepare_gates(build: &Build, netlist: &Netlist) -> Starter {
+    gates::starter(build, netlist, (!build.every_clock && netlist.may_skip()).then_some(COUNTERS))
 }
 
 impl fmt::Display for Engine {
@@ -119,32 +125,71 @@ impl FromStr for Engine {
 
 pub(crate) struct Build<'a> {
     pub settings: &'a Settings,
+    /// In the whole network.
     pub nodes: usize,
     /// More than one only inside a thread pool.
     pub threads: usize,
     pub vectors: Vectors,
+    /// Even the gates are to skip no quiet time.
+    pub every_clock: bool,
 }
 
-#[cfg(test)]
 impl<'a> Build<'a> {
     pub fn plain(settings: &'a Settings, nodes: usize) -> Self {
-        Self { settings, nodes, threads: 1, vectors: Vectors::PORTABLE }
+        Self { settings, nodes, threads: 1, vectors: Vectors::PORTABLE, every_clock: false }
+    }
+}
+
+type Start = dyn Fn(&Clocks) -> Result<Box<dyn Hardware>, Error>;
+
+/// An engine with the design compiled, which starts hardware as often as it is asked.
+pub(crate) struct Starter {
+    pub threads: usize,
+    pub vectors: Vectors,
+    start: Box<Start>,
+}
+
+impl Starter {
+    pub fn new(
+        build: &Build,
+        start: impl Fn(&Clocks) -> Result<Box<dyn Hardware>, Error> + 'static,
+    ) -> Self {
+        Self { threads: build.threads, vectors: build.vectors, start: Box::new(start) }
+    }
+
+    fn node_by_node<S: Simulator + 'static>(
+        build: &Build,
+        start: impl Fn(usize) -> Result<S, Error> + 'static,
+    ) -> Self {
+        Self::new(build, move |clocks| {
+            Ok(Box::new(NodeByNode::new(start(clocks.nodes())?, clocks.nodes())))
+        })
+    }
+
+    /// A copy of the core for each of these clocks' nodes.
+    pub fn start(&self, clocks: &Clocks) -> Result<Box<dyn Hardware>, Error> {
+        (self.start)(clocks)
     }
 }
 
 /// Many copies of the core.
 pub(crate) trait Hardware: Send {
-    /// One tick: applies `inputs`, reads `outputs`, then gives a clock edge to the `clocked` nodes.
+    /// One tick: applies `inputs`, reads `outputs`, then gives an edge to the nodes that are clocked.
     /// `outputs` still holds what the last call left there.
     fn tick(
         &mut self,
         inputs: &Planes,
-        clocked: &NodeSet,
+        clocks: &Clocks,
         outputs: &mut Planes,
     ) -> Result<(), ToolError>;
 
-    /// Only the gates let a fault reach inside.
-    fn flip_flops(&mut self) -> Option<&mut dyn FlipFlops> {
+    /// While the inputs stay as they are, the ticks between `now` and this one may be left out.
+    fn next_tick(&self, now: u64) -> u64 {
+        now + 1
+    }
+
+    /// Only the gates let a fault reach inside. What this gives holds for the one node.
+    fn flip_flops(&mut self, _node: usize, _clocks: &Clocks) -> Option<&mut dyn FlipFlops> {
         None
     }
 }

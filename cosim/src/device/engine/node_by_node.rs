@@ -2,7 +2,7 @@
 
 use super::Hardware;
 use crate::device::pins::ports::INPUT_BITS;
-use crate::device::pins::{NodeSet, Planes};
+use crate::device::pins::{Clocks, NodeSet, Planes};
 use sstdma_toolchain::ToolError;
 
 /// Like [`Hardware`], with each node's ports packed into one number.
@@ -35,7 +35,7 @@ impl<S: Simulator> Hardware for NodeByNode<S> {
     fn tick(
         &mut self,
         inputs: &Planes,
-        clocked: &NodeSet,
+        clocks: &Clocks,
         outputs: &mut Planes,
     ) -> Result<(), ToolError> {
         for block in 0..inputs.block_count() {
@@ -45,7 +45,7 @@ impl<S: Simulator> Hardware for NodeByNode<S> {
                 changed.nodes(block).for_each(|node| self.inputs[node] ^= 1 << bit);
             }
         }
-        self.simulator.tick(&self.inputs, clocked, &mut self.outputs)?;
+        self.simulator.tick(&self.inputs, &clocks.clocked, &mut self.outputs)?;
         for (node, (&now, reported)) in self.outputs.iter().zip(&mut self.reported).enumerate() {
             outputs.flip(node, now ^ std::mem::replace(reported, now));
         }

@@ -1,10 +1,10 @@
 //! A user's own Verilog in place of the core: compiled once, and started as often as a run needs.
 
-use super::node_by_node::{NodeByNode, Simulator};
+use super::node_by_node::Simulator;
 use super::rtl_ports::{self, Ports};
 use super::rtl_sources::{Aliases, Sources};
 use super::verilator::{Library, Verilator};
-use super::{Build, Engine, Hardware, verilator_build};
+use super::{Build, Engine, Starter, verilator_build};
 use crate::device::pins::NodeSet;
 use crate::error::Error;
 use sstdma_input::{InputError, nearest, quoted};
@@ -100,10 +100,13 @@ impl Rtl {
 }
 
 impl CompiledRtl {
-    pub fn start(&self, build: &Build) -> Result<Box<dyn Hardware>, Error> {
+    pub fn prepare(&self, build: &Build) -> Result<Starter, Error> {
         Engine::Verilator.check_size(build)?;
-        let (nodes, aliases) = (self.library.start(build), self.sources.aliases.clone());
-        Ok(Box::new(NodeByNode::new(Running { nodes, aliases }, build.nodes)))
+        let (library, aliases, settings) =
+            (self.library, self.sources.aliases.clone(), build.settings.clone());
+        Ok(Starter::node_by_node(build, move |nodes| {
+            Ok(Running { nodes: library.start(&settings, nodes), aliases: aliases.clone() })
+        }))
     }
 
     /// Only now are the included files known.

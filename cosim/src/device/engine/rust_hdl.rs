@@ -1,11 +1,11 @@
 //! Steps the Rust modules themselves.
 
-use super::Build;
 use super::node_by_node::Simulator;
 use crate::device::pins::{NodeSet, ports};
 use rayon::prelude::*;
 
 use sstdma_hdl::{Clocked, Core};
+use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
 
 pub(super) struct RustHdl {
@@ -14,14 +14,14 @@ pub(super) struct RustHdl {
 }
 
 impl RustHdl {
-    pub fn new(build: &Build) -> Self {
-        let values = build.settings.port_values();
+    pub fn new(settings: &Settings, nodes: usize, parallel: bool) -> Self {
+        let values = settings.port_values();
         let configured = |_| {
             let mut core = Core::default();
             values.iter().for_each(|&(name, value)| core.cfg.set(name, value));
             core
         };
-        Self { cores: (0..build.nodes).map(configured).collect(), parallel: build.threads > 1 }
+        Self { cores: (0..nodes).map(configured).collect(), parallel }
     }
 }
 

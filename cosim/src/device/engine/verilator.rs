@@ -2,9 +2,11 @@
 #![allow(unsafe_code, reason = "foreign calls")]
 
 use super::node_by_node::Simulator;
-use super::{Build, verilator_build, wrapper};
+use super::{verilator_build, wrapper};
 use crate::device::pins::NodeSet;
 use crate::error::Error;
+use sstdma_hdl::core_verilog;
+use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
 use std::ffi::{CStr, c_char, c_void};
 use std::path::Path;
@@ -44,14 +46,20 @@ impl Library {
         })
     }
 
-    pub fn start(self, build: &Build) -> Verilator {
-        let given = build.settings.port_values();
+    /// The core, with the settings as constants.
+    pub fn of_core(settings: &Settings) -> Result<Self, Error> {
+        let path = verilator_build::library(&(core_verilog() + &wrapper::node_verilog(settings)))?;
+        Ok(Self::load(&path)?)
+    }
+
+    pub fn start(self, settings: &Settings, count: usize) -> Verilator {
+        let given = settings.port_values();
         let value = |name| given.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
         let settings =
             Vec::from_iter(sstdma_hdl::Settings::ALL.iter().map(|setting| value(setting.name)));
         // SAFETY: the library reads at most one value for each of the core's settings.
-        let nodes = AtomicPtr::new(unsafe { (self.create)(build.nodes, settings.as_ptr()) });
-        Verilator { library: self, nodes, count: build.nodes }
+        let nodes = AtomicPtr::new(unsafe { (self.create)(count, settings.as_ptr()) });
+        Verilator { library: self, nodes, count }
     }
 }
 
@@ -64,14 +72,6 @@ pub(super) struct Verilator {
     /// Atomic only so that it may move to another thread.
     nodes: AtomicPtr<c_void>,
     count: usize,
-}
-
-impl Verilator {
-    pub fn start(build: &Build, core: &str) -> Result<Self, Error> {
-        let path =
-            verilator_build::library(&[core, &wrapper::node_verilog(build.settings)].concat())?;
-        Ok(Library::load(&path)?.start(build))
-    }
 }
 
 impl Simulator for Verilator {

@@ -1,5 +1,6 @@
 //! The core as gates of three inputs and flip-flops.
 
+pub mod quiet;
 mod shipped;
 mod synthesize;
 mod text;
@@ -37,6 +38,8 @@ pub struct Bus {
 pub struct Netlist {
     /// Of the Verilog that it was made from.
     fingerprint: u64,
+    /// Of the lemma on quiet time, with the gates in it, if that was proved.
+    lemma_proved: Option<u64>,
     pub inputs: Vec<(String, usize)>,
     /// With the signals that they take at a clock edge.
     pub registers: Vec<Bus>,

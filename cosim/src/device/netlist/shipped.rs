@@ -16,15 +16,20 @@ pub enum Provenance {
     Synthesized,
 }
 
-impl Provenance {
-    pub(crate) fn warning(self) -> Option<String> {
-        (self == Self::Synthesized).then(|| {
-            format!("the shipped netlist is stale, so Yosys made one. To renew it: {HOW_TO_RENEW}")
-        })
-    }
-}
-
 impl Netlist {
+    /// What the user of [`Self::current`] should know.
+    pub(crate) fn warnings(&self, provenance: Provenance) -> Vec<String> {
+        let stale = (provenance == Provenance::Synthesized).then(|| {
+            format!("the shipped netlist is stale, so Yosys made one. To renew it: {HOW_TO_RENEW}")
+        });
+        let slow = (!self.may_skip()).then(|| {
+            "the lemma on quiet time is not proved for this netlist, so every clock is stepped: \
+             `sstdma prove --only quiet_time` shows why"
+                .to_owned()
+        });
+        stale.into_iter().chain(slow).collect()
+    }
+
     /// The gates of the core as it is now.
     pub fn current() -> Result<&'static (Self, Provenance), Error> {
         static CURRENT: OnceLock<(Netlist, Provenance)> = OnceLock::new();
@@ -60,11 +65,26 @@ mod tests {
     fn a_stale_netlist_is_replaced_with_a_warning_or_refused() {
         let changed = core_verilog().replace("key > best_key__q", "key >= best_key__q");
         let (made, provenance) = Netlist::of(&changed, Netlist::synthesize).unwrap();
-        assert!(provenance.warning().unwrap().contains("stale"));
+        assert!(matches!(&made.warnings(provenance)[..], [only] if only.contains("stale")));
         assert_ne!(made.gates, Netlist::current().unwrap().0.gates);
         assert_eq!(Netlist::parse(&made.to_string()), Some(made));
 
         let refusal = Netlist::of(&changed, |_| Err(InputError::new("no Yosys").into()));
         assert!(refusal.unwrap_err().to_string().contains("stale, and no Yosys"));
+    }
+
+    #[test]
+    fn gates_that_break_the_lemma_skip_nothing_and_say_so() {
+        let (right, wrong) =
+            ("count__q >= length__q", "(count__q >= length__q || count__q == 777)");
+        let changed = sstdma_hdl::formal::core_with_fault("__timer", right, wrong);
+        let (made, provenance) = Netlist::of(&changed, Netlist::synthesize).unwrap();
+        assert!(!made.may_skip());
+        assert!(made.warnings(provenance)[1].contains("every clock is stepped"));
+
+        let mut mutant = Netlist::current().unwrap().0.clone();
+        assert!(mutant.may_skip());
+        mutant.gates[9].table ^= 1;
+        assert!(!mutant.may_skip());
     }
 }

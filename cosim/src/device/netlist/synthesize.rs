@@ -20,7 +20,7 @@ impl Netlist {
         let netlist = read_module(&json["modules"]["sstdma_core"]);
         let netlist =
             netlist.ok_or_else(|| yosys.failure("it gave more than gates and registers"))?;
-        Ok(Self { fingerprint: fingerprint(verilog), ..netlist })
+        Self { fingerprint: fingerprint(verilog), ..netlist }.with_lemma()
     }
 }
 

@@ -12,6 +12,7 @@ impl fmt::Display for Netlist {
             })
         };
         writeln!(out, "verilog {:016x}", self.fingerprint)?;
+        self.lemma_proved.iter().try_for_each(|lemma| writeln!(out, "proved {lemma:016x}"))?;
         self.inputs.iter().try_for_each(|(name, width)| writeln!(out, "input {name} {width}"))?;
         buses(out, "register", &self.registers)?;
         for Gate { table, inputs: [a, b, c] } in &self.gates {
@@ -30,6 +31,7 @@ impl Netlist {
             let signals = words.map(|word| word.parse().ok()).collect::<Option<Vec<u32>>>()?;
             match kind {
                 "verilog" => netlist.fingerprint = u64::from_str_radix(label, 16).ok()?,
+                "proved" => netlist.lemma_proved = u64::from_str_radix(label, 16).ok(),
                 "input" => netlist.inputs.push((label.into(), *signals.first()? as usize)),
                 "register" => netlist.registers.push(Bus { name: label.into(), signals }),
                 "output" => netlist.outputs.push(Bus { name: label.into(), signals }),

@@ -36,8 +36,18 @@ impl NodeSet {
 
     #[inline]
     pub fn put(&mut self, node: usize, member: bool) {
-        let word = &mut self.words[node / 64];
-        *word = *word & !(1 << (node % 64)) | u64::from(member) << (node % 64);
+        self.fill((node / 64, 1 << (node % 64)), member);
+    }
+
+    #[inline]
+    pub fn any(&self) -> bool {
+        self.words.iter().fold(0, |all, word| all | word) != 0
+    }
+
+    /// Puts in, or takes out, all the nodes in a word's mask.
+    #[inline]
+    pub fn fill(&mut self, (word, mask): (usize, u64), members: bool) {
+        self.words[word] = self.words[word] & !mask | mask & u64::from(members).wrapping_neg();
     }
 
     #[inline]
@@ -63,7 +73,6 @@ impl Group {
         }
     }
 
-    #[cfg(test)]
     pub fn len(&self) -> u64 {
         self.words.iter().map(|(_, mask)| u64::from(mask.count_ones())).sum()
     }

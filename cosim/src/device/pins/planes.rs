@@ -29,6 +29,12 @@ impl Row {
         self.0.iter().fold(0, |all, word| all | word) != 0
     }
 
+    /// The bit of a node that is in this row's block.
+    #[inline(always)]
+    pub fn has(&self, node: usize) -> bool {
+        self.0[node / 64 % Self::WORDS] >> (node % 64) & 1 == 1
+    }
+
     /// The nodes whose bits are set, if this row belongs to the given block.
     #[inline(always)]
     pub fn nodes(self, block: usize) -> impl Iterator<Item = usize> {
@@ -90,18 +96,11 @@ impl Planes {
         self.written = 0;
     }
 
-    /// The rows of each run of so many blocks.
-    pub fn runs(&self, blocks: usize) -> std::slice::Chunks<'_, Row> {
-        self.rows.chunks(blocks * self.bits)
-    }
-
-    pub fn note_writes(&mut self, bits: u128) {
-        self.written |= bits;
-    }
-
-    /// What is written through these needs [`Self::note_writes`].
-    pub fn runs_mut(&mut self, blocks: usize) -> std::slice::ChunksMut<'_, Row> {
-        self.rows.chunks_mut(blocks * self.bits)
+    /// Sets one bit of a block's nodes.
+    #[inline(always)]
+    pub fn set_row(&mut self, block: usize, bit: usize, row: Row) {
+        self.written |= 1 << bit;
+        self.rows[block * self.bits + bit] = row;
     }
 
     pub fn block_count(&self) -> usize {
@@ -164,14 +163,6 @@ impl Planes {
             let stored = &mut row.0[word % Row::WORDS];
             *stored = *stored & !mask | mask & spread(value, bit);
         }
-    }
-
-    /// Those of the nodes in a word's mask where the port does not have the value.
-    #[inline(always)]
-    pub fn differing(&self, port: Port, (word, mask): (usize, u64), value: impl Into<u32>) -> u64 {
-        let value = value.into();
-        let rows = self.rows[self.span(port, word)].iter().enumerate();
-        mask & rows.fold(0, |all, (bit, row)| all | row.0[word % Row::WORDS] ^ spread(value, bit))
     }
 
     /// Inverts a one-bit port at the nodes in a word's mask.

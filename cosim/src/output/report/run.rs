@@ -1,9 +1,9 @@
 //! The page for one run.
 
 use super::Page;
-use crate::bench::Bench;
+
 use crate::error::Error;
-use crate::outcome::Outcome;
+use crate::run::{Outcome, Simulation};
 use crate::scenario::Plan;
 use crate::world::topology::{Layout, Point};
 use serde::Serialize;
@@ -41,21 +41,22 @@ impl RunReport {
     }
 
     /// The latest frame is always kept, in case it is the last.
-    pub fn add_frame(&mut self, plan: &Plan, bench: &Bench) {
+    pub fn add_frame(&mut self, simulation: &Simulation) {
+        let plan = simulation.plan;
         let most = (MOST_NODE_FRAMES / plan.names().len()).clamp(4, MOST_FRAMES);
         self.snapshots.pop_if(|latest| !latest.frame.is_multiple_of(self.stride));
         if self.snapshots.len() >= most {
             self.stride *= 2;
             self.snapshots.retain(|snapshot| snapshot.frame.is_multiple_of(self.stride));
         }
-        let (graph, slots) = (&bench.links().sensing, &bench.convergence.assignment);
+        let (graph, slots) = (&simulation.events.links.sensing, &simulation.convergence.assignment);
         let letter = |node: usize| match RelativeState::seen(
             node,
             graph,
             plan.settings.protocol().slots,
             slots,
         ) {
-            _ if !bench.present()[node] => '-',
+            _ if !simulation.events.present[node] => '-',
             RelativeState::Ready => 'R',
             RelativeState::Obtaining => 'O',
             RelativeState::Allocated => 'A',
@@ -65,13 +66,13 @@ impl RunReport {
             slots[a as usize].is_some() && slots[a as usize] == slots[b as usize]
         };
         self.snapshots.push(Snapshot {
-            frame: bench.convergence.frames_judged - 1,
+            frame: simulation.convergence.frames_judged - 1,
             slots: slots.clone(),
             states: (0..slots.len()).map(letter).collect(),
             conflicts: graph.edges().filter(share_a_slot).take(MOST_LINKS_DRAWN).collect(),
-            places: plan
-                .has_movement()
-                .then(|| bench.places().iter().map(|place| place.map(shortened)).collect()),
+            places: plan.has_movement().then(|| {
+                simulation.events.places.iter().map(|place| place.map(shortened)).collect()
+            }),
         });
     }
 

@@ -2,8 +2,7 @@
 
 mod rivals;
 
-use crate::bench::Bench;
-use crate::outcome::{Access, Mobility, Packets};
+use crate::run::{Access, Mobility, Packets, Simulation};
 use crate::scenario::{MovementPlan, Plan};
 use rivals::{Protocol, Rival};
 use sstdma_model::RelativeState;
@@ -40,18 +39,19 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    pub fn add_frame(&mut self, bench: &Bench) {
-        let (graph, slots) = (&bench.links().sensing, self.plan.settings.protocol().slots);
+    pub fn add_frame(&mut self, simulation: &Simulation) {
+        let (graph, slots) =
+            (&simulation.events.links.sensing, self.plan.settings.protocol().slots);
         let is_unique = |node, assignment| {
             RelativeState::seen(node, graph, slots, assignment) == RelativeState::Allocated
         };
         for (node, wait) in self.waits.iter_mut().enumerate() {
-            if !bench.present()[node] {
+            if !simulation.events.present[node] {
                 *wait = 0;
                 continue;
             }
             // The old slots on the new graph show the conflicts that the frame began with.
-            let unique = is_unique(node, &bench.convergence.assignment);
+            let unique = is_unique(node, &simulation.convergence.assignment);
             *wait += u64::from(*wait > 0 || !unique || !is_unique(node, &self.assignment));
             self.worst_recovery_frames = self.worst_recovery_frames.max(*wait);
             self.node_frames += 1;
@@ -61,11 +61,13 @@ impl<'a> Scorer<'a> {
                 self.recovery_frames += std::mem::take(wait);
             }
         }
-        self.assignment.clone_from(&bench.convergence.assignment);
-        self.rivals.iter_mut().for_each(|rival| rival.play_frame(bench.links(), bench.present()));
+        self.assignment.clone_from(&simulation.convergence.assignment);
+        self.rivals.iter_mut().for_each(|rival| {
+            rival.play_frame(&simulation.events.links, &simulation.events.present)
+        });
     }
 
-    pub fn score(&self, bench: &Bench) -> Mobility {
+    pub fn score(&self, simulation: &Simulation) -> Mobility {
         let [slotted_aloha, csma] = self.rivals.each_ref().map(Rival::score);
         Mobility {
             frame_seconds: self.frame_seconds,
@@ -74,7 +76,10 @@ impl<'a> Scorer<'a> {
             mean_recovery_seconds: share(self.recovery_frames, self.recoveries)
                 .map(|frames| frames * self.frame_seconds),
             worst_recovery_seconds: self.worst_recovery_frames as f64 * self.frame_seconds,
-            tdma: access(&bench.packets, bench.longest_wait_frames() * self.frame_seconds),
+            tdma: access(
+                &simulation.packets(),
+                simulation.longest_wait_frames() * self.frame_seconds,
+            ),
             slotted_aloha,
             csma,
         }

@@ -2,14 +2,14 @@
 //!
 //! Packets come at random moments of each frame, and last as long as the TDMA data window.
 
-use crate::bench::Links;
-use crate::outcome::{Access, Packets};
 use crate::random::{Purpose, Stream, stream};
+use crate::run::{Access, Packets};
 use crate::scenario::Plan;
+use crate::world::Links;
 use rand::RngExt;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 // 802.11 on a 10 MHz channel. Broadcasts are never retried, so the window never grows.
 const BACKOFF_SLOT: u64 = 13_000;
@@ -50,7 +50,7 @@ struct Station {
 
 #[derive(Clone)]
 struct Transmission {
-    links: Rc<Links>,
+    links: Arc<Links>,
     sensed: bool,
     /// The receivers that were free as it began, with their counts of arrivals.
     receivers: Vec<(usize, u64)>,
@@ -92,7 +92,7 @@ impl<'a> Rival<'a> {
         super::access(&self.packets, self.longest_wait as f64 / 1e9)
     }
 
-    pub fn play_frame(&mut self, links: &Rc<Links>, present: &[bool]) {
+    pub fn play_frame(&mut self, links: &Arc<Links>, present: &[bool]) {
         let length = self.slot * u64::from(self.plan.settings.protocol().slots);
         let times = self.frame * length..(self.frame + 1) * length;
         for (node, station) in self.stations.iter_mut().enumerate() {
@@ -162,7 +162,7 @@ impl<'a> Rival<'a> {
         }
     }
 
-    fn start(&mut self, now: u64, node: usize, links: &Rc<Links>) {
+    fn start(&mut self, now: u64, node: usize, links: &Arc<Links>) {
         let mut receivers = Vec::new();
         for other in links.data.neighbours(node).iter().map(|&other| other as usize).chain([node]) {
             let station = &mut self.stations[other];
@@ -175,7 +175,7 @@ impl<'a> Rival<'a> {
         let sensed = self.protocol == Protocol::Csma && self.airtime > BACKOFF_SLOT;
         let station = &mut self.stations[node];
         (station.queued, station.attempt) = (station.queued - 1, station.attempt + 1);
-        station.sending = Some(Transmission { links: Rc::clone(links), sensed, receivers });
+        station.sending = Some(Transmission { links: Arc::clone(links), sensed, receivers });
         self.longest_wait = self.longest_wait.max(now - station.head_since);
         self.events.extend(sensed.then_some(Reverse((now + BACKOFF_SLOT, Event::Sensed, node))));
         self.events.push(Reverse((now + self.airtime, Event::End, node)));
@@ -183,7 +183,7 @@ impl<'a> Rival<'a> {
 
     fn be_sensed(&mut self, now: u64, node: usize) {
         let Some(links) =
-            self.stations[node].sending.as_ref().map(|sending| Rc::clone(&sending.links))
+            self.stations[node].sending.as_ref().map(|sending| Arc::clone(&sending.links))
         else {
             return;
         };
@@ -239,7 +239,7 @@ mod tests {
     fn score(protocol: Protocol, scenario: &str) -> Access {
         let plan = Scenario::from_toml(scenario).unwrap().plan().unwrap();
         let graph = || Arc::clone(&plan.network.sensing);
-        let links = Rc::new(Links { sensing: graph(), data: graph(), places: None });
+        let links = Arc::new(Links { sensing: graph(), data: graph(), places: None });
         let mut rival = Rival::new(protocol, &plan, 0.1);
         (0..3000).for_each(|_| rival.play_frame(&links, &plan.events.present));
         rival.score()

@@ -63,6 +63,8 @@ pub struct Sweep {
     points: Vec<Point>,
     trials: u64,
     pub on_gates: bool,
+    /// The gates are to skip no quiet time.
+    pub every_clock: bool,
     vectors: Vectors,
     pub warnings: Vec<String>,
 }
@@ -87,12 +89,20 @@ impl Sweep {
         }
         let (on_gates, mut warnings) = (on_gates.unwrap_or(needs_gates), Vec::new());
         if on_gates {
-            warnings.extend(Netlist::current()?.1.warning());
+            let (netlist, provenance) = Netlist::current()?;
+            warnings.extend(netlist.warnings(*provenance));
         }
         warnings.extend(points.iter().flat_map(|point| point.plan.warnings.clone()));
         warnings.sort();
         warnings.dedup();
-        Ok(Self { points, trials, on_gates, vectors: Vectors::chosen()?, warnings })
+        Ok(Self {
+            points,
+            trials,
+            on_gates,
+            every_clock: false,
+            vectors: Vectors::chosen()?,
+            warnings,
+        })
     }
 
     pub fn refuse_to_overwrite(&self, output: &Path) -> Result<(), InputError> {
@@ -130,7 +140,7 @@ impl Sweep {
         let shared = Mutex::new((&mut results, journal, progress));
         let run_batch = |(point, trials): (&Point, Vec<u64>)| {
             let done = match self.on_gates {
-                true => point.on_the_gates(&trials, self.vectors)?,
+                true => point.on_the_gates(&trials, self.vectors, self.every_clock)?,
                 false => trials
                     .iter()
                     .map(|&trial| point.on_the_model(trial))

@@ -1,11 +1,11 @@
 //! One row of a sweep's table: a network and its settings, and how its trials are played.
 
 use super::trial::{Judge, Trial};
-use crate::bench::Bench;
+
 use crate::device::engine::{Build, Engine};
 use crate::device::pins::Vectors;
 use crate::error::Error;
-use crate::play::{Watcher, play};
+use crate::run::{Simulation, Watcher};
 use crate::scenario::{Plan, Scenario};
 use crate::world::topology::{Layout, Topology};
 use serde::{Deserialize, Serialize};
@@ -15,7 +15,7 @@ use sstdma_toolchain::fingerprint;
 use std::path::Path;
 use std::sync::Arc;
 
-/// As many as one part of the netlist engine holds.
+/// As many as one region of a simulation holds.
 const LANES: usize = 4096;
 /// So that a batch of small networks on the model is worth a thread's attention.
 const MODEL_NODES_PER_BATCH: usize = 2000;
@@ -140,7 +140,12 @@ impl Point {
         Ok(judge.result(self.index, trial))
     }
 
-    pub fn on_the_gates(&self, trials: &[u64], vectors: Vectors) -> Result<Vec<Trial>, Halt> {
+    pub fn on_the_gates(
+        &self,
+        trials: &[u64],
+        vectors: Vectors,
+        every_clock: bool,
+    ) -> Result<Vec<Trial>, Halt> {
         let graphs =
             trials.iter().map(|&trial| self.graphs(trial)).collect::<Result<Vec<_>, _>>()?;
         let plan = match *trials {
@@ -148,15 +153,14 @@ impl Point {
             _ => self.side_by_side(trials, &graphs),
         };
         let build =
-            Build { settings: &plan.settings, nodes: plan.names().len(), threads: 1, vectors };
-        let (mut hardware, mut bench) =
-            (Engine::Netlist.start(&build)?, Bench::new(&plan, &build)?);
+            Build { vectors, every_clock, ..Build::plain(&plan.settings, plan.names().len()) };
+        let mut simulation = Simulation::new(&plan, &Engine::Netlist.prepare(&build)?)?;
         let judges = graphs.iter().map(|[graph, _]| Judge::new(graph, plan.settings.protocol()));
         let mut jury = Jury { plan: &plan, judges: judges.collect(), left_legality: None };
-        play(&mut bench, hardware.as_mut(), &mut jury)?;
+        simulation.play(&mut jury)?;
 
-        let failure = (bench.mismatches.first().map(ToString::to_string))
-            .or(bench.epsilon_failure().or(bench.failure).map(|failure| failure.message))
+        let failure = (simulation.mismatches.first().map(ToString::to_string))
+            .or(simulation.first_cause().map(|failure| failure.message))
             .or(jury
                 .left_legality
                 .map(|seed| format!("a legal configuration did not last with seed {seed}")));
@@ -205,7 +209,7 @@ struct Jury<'a> {
 }
 
 impl Watcher for Jury<'_> {
-    fn frame(&mut self, bench: &mut Bench) -> bool {
+    fn frame(&mut self, simulation: &mut Simulation) -> bool {
         let (size, disturbed) = (self.plan.nodes_per_trial(), self.plan.time.keeps_disturbing());
         let is_over = |judge: &Judge| match judge.settling.is_closed() {
             true => disturbed || judge.settling.has_been_watched(judge.frames),
@@ -216,16 +220,16 @@ impl Watcher for Jury<'_> {
                 continue;
             }
             let nodes = part * size..(part + 1) * size;
-            let sound = !nodes.clone().any(|node| bench.frame.unchecked.has(node));
+            let sound = simulation.frame.checked[nodes.clone()].iter().all(|&checked| checked);
             if !judge.add_frame(
-                &bench.convergence.assignment[nodes.clone()],
-                &bench.frame.competed[nodes],
+                &simulation.convergence.assignment[nodes.clone()],
+                &simulation.frame.competed[nodes],
                 sound,
             ) {
                 self.left_legality = Some(self.plan.trial_seeds[part]);
             }
         }
-        bench.frame.competed.fill(false);
+
         self.left_legality.is_some() || self.judges.iter().all(is_over)
     }
 }

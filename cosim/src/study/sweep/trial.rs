@@ -1,6 +1,6 @@
 //! One trial's figures, found from the slots at the end of each frame, on either engine.
 
-use crate::settling::{Settling, Verdict};
+use crate::check::{Settling, Verdict};
 use serde::{Deserialize, Serialize};
 use sstdma_model::bounds::Bounds;
 use sstdma_model::{Graph, Protocol, RelativeState};

@@ -4,8 +4,8 @@
 //! in all lanes, as the timer's are while the nodes keep the same time, takes no vector at all.
 
 use super::program::{FIRST_FLIP_FLOP, FIRST_INPUT, Program, Step};
-use crate::device::pins::ports::{INPUT_BITS, OUTPUT_BITS};
-use crate::device::pins::{Row, bits_in};
+use crate::device::pins::ports::INPUT_BITS;
+use crate::device::pins::{NodeSet, Planes, Row, bits_in, nodes_in};
 
 /// The rows of a truth table that a signal at this level allows, were it input a, b or c.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,76 +33,142 @@ pub(super) struct Lanes {
     due: Vec<u64>,
 }
 
-/// What one tick gives to these blocks, and takes from them.
-pub(super) struct Pins<'a> {
-    pub inputs: &'a [Row],
-    pub written: u128,
-    pub clocked: &'a [Row],
-    pub outputs: &'a mut [Row],
-}
-
 impl Lanes {
-    pub fn new(program: &Program, used: &[Row]) -> Self {
-        let (signals, blocks) = (program.readers.len(), used.len());
+    pub fn new(program: &Program, nodes: usize) -> Self {
+        let (signals, blocks, everyone) =
+            (program.readers.len(), nodes.div_ceil(Row::LANES), NodeSet::full(nodes));
+        let used: Vec<Row> = (0..blocks).map(|block| everyone.row(block)).collect();
         let (mut levels, mut values) =
             (vec![Level::LOW; signals], vec![Row::default(); signals * blocks]);
         levels[1] = Level::HIGH;
-        values[blocks..2 * blocks].copy_from_slice(used);
-        let mut due = vec![0; program.tasks().div_ceil(64)];
-        (0..program.tasks()).for_each(|task| due[task / 64] |= 1 << (task % 64));
-        Self { used: used.to_vec(), levels, values, due }
+        values[blocks..2 * blocks].copy_from_slice(&used);
+        let mut due =
+            vec![0; program.first_edge_task / 64 + program.next_values.len().div_ceil(64)];
+        let edge_tasks =
+            (0..program.next_values.len()).map(|index| program.first_edge_task + index);
+        for task in (0..program.steps.len() + program.outputs.len()).chain(edge_tasks) {
+            due[task / 64] |= 1 << (task % 64);
+        }
+        Self { used, levels, values, due }
     }
 
-    /// Gives the output bits that it wrote.
+    /// Applies the inputs, and lets them and the flip-flops reach the outputs.
     #[inline(always)]
-    pub fn tick(&mut self, program: &Program, pins: Pins) -> u128 {
-        for bit in bits_in(pins.written & ((1 << INPUT_BITS) - 1)) {
-            self.apply(program, bit, pins.inputs);
+    pub fn settle(&mut self, program: &Program, inputs: &Planes, outputs: &mut Planes) {
+        for bit in bits_in(inputs.written() & ((1 << INPUT_BITS) - 1)) {
+            self.apply(program, bit, inputs);
         }
-
-        let all_clocked = pins.clocked == self.used;
         let (gates, first_gate) =
             (program.steps.len(), FIRST_FLIP_FLOP + program.next_values.len());
-        let (mut from, mut written) = (0, 0);
-        while let Some(task) = self.take_next(from) {
-            from = task + 1;
-            if let Some(step) = program.steps.get(task) {
-                self.evaluate(program, step, first_gate + task);
-            } else if let Some(&signal) = program.outputs.get(task - gates) {
-                written |= 1 << (task - gates);
-                for (block, &row) in self.rows(signal as usize).iter().enumerate() {
-                    pins.outputs[block * OUTPUT_BITS + task - gates] = row & self.used[block];
-                    Row::keep_whole();
+        for word in 0..program.first_edge_task / 64 {
+            // A task wakes only later ones.
+            while let Some(task) = nodes_in(word, self.due[word]).next() {
+                self.due[word] &= self.due[word] - 1;
+                if let Some(step) = program.steps.get(task) {
+                    self.evaluate(program, step, first_gate + task);
+                    continue;
                 }
-            } else {
-                let flip_flop = task - gates - OUTPUT_BITS;
-                let (own, next) =
-                    (FIRST_FLIP_FLOP + flip_flop, program.next_values[flip_flop] as usize);
-                match self.levels[next] {
-                    level if all_clocked && level != Level::MIXED => {
-                        self.settle_at(program, own, level)
-                    }
-                    _ => self.clock(program, task, own, next, pins.clocked),
+                for (block, &row) in
+                    self.rows(program.outputs[task - gates] as usize).iter().enumerate()
+                {
+                    outputs.set_row(block, task - gates, row & self.used[block]);
+                    Row::keep_whole();
                 }
             }
         }
-        written
     }
 
-    pub fn is_high(&self, lane: usize, flip_flop: usize) -> bool {
-        self.rows(FIRST_FLIP_FLOP + flip_flop)[lane / Row::LANES].0[lane / 64 % Row::WORDS]
-            >> (lane % 64)
-            & 1
-            == 1
+    /// `held_back` names some flip-flops, and the only nodes at which those are to be clocked.
+    #[inline(always)]
+    pub fn clock_edge(
+        &mut self,
+        program: &Program,
+        clocked: &NodeSet,
+        held_back: Option<(&[u64], &NodeSet)>,
+    ) {
+        let first = program.first_edge_task / 64;
+        if self.due[first..].iter().all(|&tasks| tasks == 0) {
+            return;
+        }
+        let has_all = |nodes: &NodeSet| {
+            self.used.iter().enumerate().all(|(block, &used)| nodes.row(block) == used)
+        };
+        let (all_clocked, none_held) =
+            (has_all(clocked), held_back.is_none_or(|(_, nodes)| has_all(nodes)));
+        for word in 0..self.due.len() - first {
+            for flip_flop in nodes_in(word, std::mem::take(&mut self.due[first + word])) {
+                let is_named =
+                    |(flip_flops, _): &(&[u64], _)| flip_flops[word] >> (flip_flop % 64) & 1 == 1;
+                let only =
+                    held_back.filter(|held| !none_held && is_named(held)).map(|(_, nodes)| nodes);
+                match self.levels[program.next_values[flip_flop] as usize] {
+                    level if all_clocked && only.is_none() && level != Level::MIXED => {
+                        self.settle_at(program, FIRST_FLIP_FLOP + flip_flop, level)
+                    }
+                    _ => self.clock(program, flip_flop, clocked, only),
+                }
+            }
+        }
     }
 
-    pub fn flip(&mut self, program: &Program, lane: usize, flip_flop: usize) {
-        let (signal, task) =
-            (FIRST_FLIP_FLOP + flip_flop, program.steps.len() + OUTPUT_BITS + flip_flop);
-        let first = self.mix(signal);
-        self.values[first + lane / Row::LANES].0[lane / 64 % Row::WORDS] ^= 1 << (lane % 64);
-        self.wake_readers(program, signal);
-        self.due[task / 64] |= 1 << (task % 64);
+    /// With the same inputs, another tick would change nothing.
+    pub fn is_settled(&self) -> bool {
+        self.due.iter().fold(0, |all, tasks| all | tasks) == 0
+    }
+
+    #[inline(always)]
+    fn word(&self, signal: usize, word: usize) -> u64 {
+        self.values[self.first_row(signal) + word / Row::WORDS].0[word % Row::WORDS]
+    }
+
+    /// As last applied.
+    #[inline(always)]
+    pub fn input(&self, bit: usize, word: usize) -> u64 {
+        self.word(FIRST_INPUT + bit, word)
+    }
+
+    #[inline(always)]
+    pub fn state(&self, flip_flop: usize, word: usize) -> u64 {
+        self.word(FIRST_FLIP_FLOP + flip_flop, word)
+    }
+
+    /// What a clock edge would make of it, once the gates have settled.
+    #[inline(always)]
+    pub fn next_state(&self, program: &Program, flip_flop: usize, word: usize) -> u64 {
+        self.word(program.next_values[flip_flop] as usize, word)
+    }
+
+    /// The nodes of a block at which an edge would change one of these flip-flops.
+    #[inline(always)]
+    pub fn changing(&self, program: &Program, flip_flops: &[u64], block: usize) -> Row {
+        let mut changing = Row::default();
+        for (word, (due, among)) in
+            self.due[program.first_edge_task / 64..].iter().zip(flip_flops).enumerate()
+        {
+            for flip_flop in nodes_in(word, due & among) {
+                let next = self.rows(program.next_values[flip_flop] as usize)[block];
+                changing = changing | (self.rows(FIRST_FLIP_FLOP + flip_flop)[block] ^ next);
+            }
+        }
+        changing
+    }
+
+    /// Inverts a flip-flop at the nodes in a word's mask.
+    #[inline]
+    pub fn flip(&mut self, program: &Program, flip_flop: usize, (word, nodes): (usize, u64)) {
+        if nodes != 0 {
+            let (signal, task) = (FIRST_FLIP_FLOP + flip_flop, program.first_edge_task + flip_flop);
+            let first = self.mix(signal);
+            self.values[first + word / Row::WORDS].0[word % Row::WORDS] ^= nodes;
+            self.wake_readers(program, signal);
+            self.due[task / 64] |= 1 << (task % 64);
+        }
+    }
+
+    /// Has these flip-flops look at their next values again.
+    pub fn make_due(&mut self, flip_flops: &[u64]) {
+        let edge_tasks = self.due.iter_mut().rev();
+        edge_tasks.zip(flip_flops.iter().rev()).for_each(|(due, more)| *due |= more);
     }
 
     #[inline(always)]
@@ -138,23 +204,11 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn take_next(&mut self, from: usize) -> Option<usize> {
-        let mut word = from / 64;
-        let mut tasks = self.due.get(word)? & !0 << (from % 64);
-        while tasks == 0 {
-            word += 1;
-            tasks = *self.due.get(word)?;
-        }
-        self.due[word] ^= tasks & tasks.wrapping_neg();
-        Some(word * 64 + tasks.trailing_zeros() as usize)
-    }
-
-    #[inline(always)]
-    fn apply(&mut self, program: &Program, bit: usize, inputs: &[Row]) {
+    fn apply(&mut self, program: &Program, bit: usize, inputs: &Planes) {
         let (signal, first) = (FIRST_INPUT + bit, self.first_row(FIRST_INPUT + bit));
         let (mut changed, mut high, mut low) = (Row::default(), Row::default(), Row::default());
         for (block, &used) in self.used.iter().enumerate() {
-            let row = inputs[block * INPUT_BITS + bit];
+            let row = inputs.block(block)[bit];
             changed = changed | (row ^ self.values[first + block]);
             (high, low) = (high | row, low | (used & !row));
             self.values[signal * self.used.len() + block] = row;
@@ -207,15 +261,18 @@ impl Lanes {
     fn clock(
         &mut self,
         program: &Program,
-        task: usize,
-        signal: usize,
-        next: usize,
-        clocked: &[Row],
+        flip_flop: usize,
+        clocked: &NodeSet,
+        only: Option<&NodeSet>,
     ) {
-        let (own, next) = (self.mix(signal), self.first_row(next));
+        let (signal, task) = (FIRST_FLIP_FLOP + flip_flop, program.first_edge_task + flip_flop);
+        let (own, next) =
+            (self.mix(signal), self.first_row(program.next_values[flip_flop] as usize));
         let (mut moved, mut waiting) = (Row::default(), Row::default());
-        for (block, (&clocked, &used)) in clocked.iter().zip(&self.used).enumerate() {
-            let differs = (self.values[own + block] ^ self.values[next + block]) & used;
+        for (block, &used) in self.used.iter().enumerate() {
+            let (clocked, nodes) =
+                (clocked.row(block), only.map_or(used, |nodes| nodes.row(block)));
+            let differs = (self.values[own + block] ^ self.values[next + block]) & nodes;
             self.values[own + block] = self.values[own + block] ^ (differs & clocked);
             (moved, waiting) = (moved | (differs & clocked), waiting | (differs & !clocked));
             Row::keep_whole();

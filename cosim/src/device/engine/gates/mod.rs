@@ -1,97 +1,91 @@
 //! Engine `netlist`: the synthesized gates, for 512 nodes at a stroke.
 
+mod coasting;
 mod lanes;
 mod program;
 
-use super::{Build, FlipFlops, Hardware};
+use super::{Build, FlipFlops, Hardware, Starter};
+use crate::device::netlist::quiet::Counter;
 use crate::device::netlist::{Netlist, Registers};
-use crate::device::pins::{NodeSet, Planes, Row, Vectors};
-use lanes::{Lanes, Pins};
+use crate::device::pins::{Clocks, Planes, Vectors};
+use coasting::{Coasting, Timekeeper};
+use lanes::Lanes;
 use program::Program;
-use rayon::prelude::*;
 use sstdma_toolchain::ToolError;
-use std::ops::BitOr;
+use std::sync::Arc;
 
-/// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
-const MOST_BLOCKS_TOGETHER: usize = 8;
-
-pub(super) struct Gates {
-    program: Program,
-    registers: Registers,
+struct Gates {
+    program: Arc<Program>,
     vectors: Vectors,
-    blocks_together: usize,
-    parts: Vec<Lanes>,
-    clocked: Vec<Row>,
-    parallel: bool,
+    lanes: Lanes,
+    coasting: Option<Coasting>,
 }
 
-impl Gates {
-    pub fn new(netlist: &Netlist, build: &Build) -> Self {
-        let (program, blocks) =
-            (Program::new(netlist, build.settings), build.nodes.div_ceil(Row::LANES));
-        let blocks_together = blocks.div_ceil(blocks.div_ceil(MOST_BLOCKS_TOGETHER));
-        let everyone = NodeSet::full(build.nodes);
-        let clocked: Vec<Row> = (0..blocks).map(|block| everyone.row(block)).collect();
-        let parts: Vec<_> =
-            clocked.chunks(blocks_together).map(|used| Lanes::new(&program, used)).collect();
-        let parallel = build.threads > 1 && parts.len() > 1;
-        Self {
-            program,
-            registers: netlist.register_places(),
-            vectors: build.vectors,
-            blocks_together,
-            parts,
-            clocked,
-            parallel,
-        }
-    }
+/// It skips quiet time only if given `counters`, for which the lemma must hold.
+pub(crate) fn starter(build: &Build, netlist: &Netlist, counters: Option<&[Counter]>) -> Starter {
+    let (program, vectors) = (Arc::new(Program::new(netlist, build.settings)), build.vectors);
+    let timekeeper = counters
+        .map(|counters| Arc::new(Timekeeper::new(counters, &program.registers, build.settings)));
+    Starter::new(build, move |clocks| {
+        let (program, lanes) = (Arc::clone(&program), Lanes::new(&program, clocks.nodes()));
+        let coasting = timekeeper.clone().and_then(|timekeeper| Coasting::new(timekeeper, clocks));
+        Ok(Box::new(Gates { program, vectors, lanes, coasting }))
+    })
 }
 
 impl FlipFlops for Gates {
     fn registers(&self) -> &Registers {
-        &self.registers
+        &self.program.registers
     }
 
     fn is_high(&self, node: usize, flip_flop: usize) -> bool {
-        let lanes = self.blocks_together * Row::LANES;
-        self.parts[node / lanes].is_high(node % lanes, flip_flop)
+        self.lanes.state(flip_flop, node / 64) >> (node % 64) & 1 == 1
     }
 
     fn flip(&mut self, node: usize, flip_flop: usize) {
-        let lanes = self.blocks_together * Row::LANES;
-        self.parts[node / lanes].flip(&self.program, node % lanes, flip_flop);
+        self.lanes.flip(&self.program, flip_flop, (node / 64, 1 << (node % 64)));
     }
 }
 
 impl Hardware for Gates {
-    fn flip_flops(&mut self) -> Option<&mut dyn FlipFlops> {
-        Some(self)
-    }
-
     fn tick(
         &mut self,
         inputs: &Planes,
-        clocked: &NodeSet,
+        clocks: &Clocks,
         outputs: &mut Planes,
     ) -> Result<(), ToolError> {
-        self.clocked.iter_mut().enumerate().for_each(|(block, row)| *row = clocked.row(block));
-        let (blocks, written) = (self.blocks_together, inputs.written());
-        let pins =
-            inputs.runs(blocks).zip(self.clocked.chunks(blocks)).zip(outputs.runs_mut(blocks));
-        let pins =
-            pins.map(|((inputs, clocked), outputs)| Pins { inputs, written, clocked, outputs });
-        let tick = |(lanes, pins): (&mut Lanes, Pins)| {
-            self.vectors.run(
-                #[inline(always)]
-                || lanes.tick(&self.program, pins),
-            )
-        };
-        let work = self.parts.iter_mut().zip(pins);
-        let written = match self.parallel {
-            true => work.collect::<Vec<_>>().into_par_iter().map(tick).reduce(|| 0, BitOr::bitor),
-            false => work.map(tick).fold(0, BitOr::bitor),
-        };
-        outputs.note_writes(written);
+        let (lanes, program) = (&mut self.lanes, &*self.program);
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                if let Some(coasting) = &mut self.coasting {
+                    coasting.wake_due(lanes, program, inputs, clocks);
+                }
+                lanes.settle(program, inputs, outputs);
+                if let Some(coasting) = &mut self.coasting {
+                    coasting.begin(lanes, program, clocks);
+                }
+                lanes.clock_edge(
+                    program,
+                    &clocks.clocked,
+                    self.coasting.as_ref().map(Coasting::counters),
+                );
+            },
+        );
         Ok(())
+    }
+
+    fn next_tick(&self, now: u64) -> u64 {
+        match &self.coasting {
+            Some(coasting) if self.lanes.is_settled() => coasting.alarms.earliest(),
+            _ => now + 1,
+        }
+    }
+
+    fn flip_flops(&mut self, node: usize, clocks: &Clocks) -> Option<&mut dyn FlipFlops> {
+        if let Some(coasting) = &mut self.coasting {
+            coasting.wake(node, &mut self.lanes, &self.program, clocks);
+        }
+        Some(self)
     }
 }

@@ -1,6 +1,6 @@
 //! Makes a netlist ready to run: folds the settings into it, and notes who reads each signal.
 
-use crate::device::netlist::{Gate, HIGH, LOW, Netlist, Signal};
+use crate::device::netlist::{Gate, HIGH, LOW, Netlist, Registers, Signal};
 use crate::device::pins::ports::{INPUT_BITS, input, output};
 use sstdma_model::Settings;
 
@@ -25,6 +25,9 @@ pub(super) struct Program {
     pub next_values: Vec<Signal>,
     /// For each signal, the tasks that read it, as words of a bit set.
     pub readers: Vec<Box<[(usize, u64)]>>,
+    /// That of flip-flop 0. It begins a word.
+    pub first_edge_task: usize,
+    pub registers: Registers,
 }
 
 impl Program {
@@ -58,12 +61,16 @@ impl Program {
         let outputs = output::ALL.iter().filter_map(|port| bus_of(port.name));
         let outputs = outputs.flat_map(|bus| &bus.signals).map(|&signal| folded[signal as usize]);
         let outputs: Vec<Signal> = outputs.collect();
-        let readers = readers(first_gate, &gates, &[&outputs[..], &next_values].concat());
-        Self { steps: gates.into_iter().map(step).collect(), outputs, next_values, readers }
-    }
-
-    pub fn tasks(&self) -> usize {
-        self.steps.len() + self.outputs.len() + self.next_values.len()
+        let first_edge_task = (gates.len() + outputs.len()).next_multiple_of(64);
+        let sinks = (gates.len()..).zip(&outputs).chain((first_edge_task..).zip(&next_values));
+        Self {
+            readers: readers(first_gate, &gates, sinks.collect()),
+            steps: gates.into_iter().map(step).collect(),
+            outputs,
+            next_values,
+            first_edge_task,
+            registers: netlist.register_places(),
+        }
     }
 }
 
@@ -116,14 +123,25 @@ fn step(gate: Gate) -> Step {
 }
 
 /// A gate that nothing reads any more is no reader itself, so it never runs again.
-fn readers(first_gate: usize, gates: &[Gate], sinks: &[Signal]) -> Vec<Box<[(usize, u64)]>> {
+fn readers(
+    first_gate: usize,
+    gates: &[Gate],
+    sinks: Vec<(usize, &Signal)>,
+) -> Vec<Box<[(usize, u64)]>> {
     let mut readers: Vec<Vec<(usize, u64)>> = vec![Vec::new(); first_gate + gates.len()];
-    for task in (0..gates.len() + sinks.len()).rev() {
-        let read = match gates.get(task) {
-            Some(_) if readers[first_gate + task].is_empty() => &[],
-            Some(gate) => &gate.inputs[..],
-            None => std::slice::from_ref(&sinks[task - gates.len()]),
-        };
+    let sinks = sinks.into_iter().map(|(task, signal)| (task, std::slice::from_ref(signal)));
+    for (task, read) in gates
+        .iter()
+        .map(|gate| &gate.inputs[..])
+        .enumerate()
+        .chain(sinks)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .rev()
+    {
+        if task < gates.len() && readers[first_gate + task].is_empty() {
+            continue;
+        }
         for &signal in read {
             let words = &mut readers[signal as usize];
             match words.last_mut() {

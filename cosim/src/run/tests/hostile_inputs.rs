@@ -1,11 +1,12 @@
 //! Hardware against model under inputs that no orderly network gives.
 
-use crate::bench::{Checker, Clocks, Drive};
+use crate::check::LockStep;
 use crate::device::engine::{Build, Engine};
-use crate::device::pins::Planes;
 use crate::device::pins::ports::{OUTPUT_BITS, input, output};
+use crate::device::pins::{Inputs, Planes};
 use crate::random::Stream;
 use crate::scenario::Scenario;
+use crate::stimulus;
 use rand::{RngExt, SeedableRng};
 use sstdma_model::{Discipline, Settings};
 
@@ -28,24 +29,24 @@ fn random_scenario(rng: &mut Stream) -> String {
     )
 }
 
-fn shake(rng: &mut Stream, drive: &mut Drive, node: usize) {
-    let (was, carrier) = (drive.nodes[node], drive.planes.is_high(input::carrier, node));
+fn shake(rng: &mut Stream, inputs: &mut Inputs, node: usize) {
+    let (was, carrier) = (inputs.nodes[node], inputs.planes.is_high(input::carrier, node));
     let mut flip = |level: bool, rise: f64, fall: f64| {
         level ^ rng.random_bool(if level { fall } else { rise })
     };
-    drive.enable(node, flip(was.enable, 0.3, 0.0005));
-    drive.carrier(node, flip(carrier, [0.005, 0.02, 0.05][node], 0.5));
-    drive.send_valid(node, flip(was.send_valid, 0.2, 0.05));
-    drive.send_last(node, flip(was.send_last, 0.1, 0.3));
-    drive.phy_tx_ready(node, flip(was.phy_tx_ready, 0.2, 0.2));
-    drive.phy_tx_done(node, flip(was.phy_tx_done, 0.1, 0.5));
+    inputs.enable(node, flip(was.enable, 0.3, 0.0005));
+    inputs.carrier(node, flip(carrier, [0.005, 0.02, 0.05][node], 0.5));
+    inputs.send_valid(node, flip(was.send_valid, 0.2, 0.05));
+    inputs.send_last(node, flip(was.send_last, 0.1, 0.3));
+    inputs.phy_tx_ready(node, flip(was.phy_tx_ready, 0.2, 0.2));
+    inputs.phy_tx_done(node, flip(was.phy_tx_done, 0.1, 0.5));
     if rng.random_bool(0.03) {
-        drive.send_length(node, [0, 1, 2, 3, 3, 4, 2049][rng.random_range(0..7)]);
-        drive.send_priority(node, rng.random_range(0..4));
-        drive.cfg_idle_priority(node, rng.random_range(0..4));
+        inputs.send_length(node, [0, 1, 2, 3, 3, 4, 2049][rng.random_range(0..7)]);
+        inputs.send_priority(node, rng.random_range(0..4));
+        inputs.cfg_idle_priority(node, rng.random_range(0..4));
     }
     for port in [input::send_data, input::phy_rx_data, input::phy_rx_ok, input::recv_ready] {
-        drive.planes.set(port, node, rng.random::<u8>());
+        inputs.planes.set(port, node, rng.random::<u8>());
     }
 }
 
@@ -65,33 +66,38 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         discipline.holdover_pulses = rng.random_range(0..4);
         plan.settings = Settings::new(protocol, timing).unwrap();
     }
-    let mut hardware = engine.start(&Build::plain(&plan.settings, NODES)).unwrap();
-    let (mut clocks, mut drive) = (Clocks::new(&plan), Drive::new(NODES));
-    let mut checker = Checker::new(&plan.settings, &clocks);
+    let (mut clocks, mut inputs) = (stimulus::clocks(&plan, 0..NODES), Inputs::new(NODES));
+    let starter = engine.prepare(&Build::plain(&plan.settings, NODES)).unwrap();
+    let (mut hardware, mut lock_step) =
+        (starter.start(&clocks).unwrap(), LockStep::new(&plan.settings, &clocks));
     let mut outputs = Planes::new(OUTPUT_BITS, NODES);
-    clocks.drive(0, &mut drive.planes);
     let (mut next_pulse, mut seen) = (5, [0; 6]);
     for tick in 0..ticks {
-        let cohort = &mut clocks.cohorts[0];
-        cohort.pulse = tick == next_pulse || rng.random_bool(0.0005);
-        cohort.reset = tick == 0 || rng.random_bool(0.0002);
+        clocks.advance_to(tick);
+        let pulse = tick == next_pulse || rng.random_bool(0.0005);
+        let reset = tick < 2 || rng.random_bool(0.0002);
         if disciplined && tick == next_pulse {
             let spread = if rng.random_bool(0.8) { 2..6 } else { 0..12 };
             next_pulse +=
                 frame * (1 + u64::from(rng.random_bool(0.05))) + rng.random_range(spread) - 1;
-        } else if cohort.pulse && !disciplined {
+        } else if pulse && !disciplined {
             next_pulse = tick + rng.random_range(1..4) * frame + rng.random_range(0..20) - 10;
         }
-        drive.planes.fill(input::pulse, cohort.members.words[0], cohort.pulse);
-        drive.planes.fill(input::reset, cohort.members.words[0], cohort.reset);
-        drive.entropy(&plan, tick);
-        (0..NODES).for_each(|node| shake(&mut rng, &mut drive, node));
+        inputs.planes.fill(input::pulse, clocks.cohorts[0].members.words[0], pulse);
+        inputs.planes.fill(input::reset, clocks.cohorts[0].members.words[0], reset);
+        inputs.entropy(&rng.random::<[u32; 64]>());
+        (0..NODES).for_each(|node| shake(&mut rng, &mut inputs, node));
 
-        hardware.tick(&drive.planes, &clocks.clocked, &mut outputs).unwrap();
-        checker.predict(&clocks.cohorts, (&drive.planes, &drive.nodes), &mut drive.changed);
-        let mismatches = checker.compare(&drive.planes, &outputs, &clocks.clocked);
-        assert!(mismatches.is_empty(), "seed {seed}, tick {tick}: {mismatches:?}\n{text}");
-        checker.clock_edge(&clocks);
+        lock_step.rouse_timers(&clocks, &inputs.planes);
+        hardware.tick(&inputs.planes, &clocks, &mut outputs).unwrap();
+        lock_step.predict(&clocks, &mut inputs);
+        lock_step.compare(&clocks, &inputs.planes, &outputs);
+        assert!(
+            lock_step.differences.is_empty(),
+            "seed {seed}, tick {tick}: {:?}\n{text}",
+            lock_step.differences
+        );
+        lock_step.clock_edge(&clocks, &inputs.planes);
         let strobes = [
             output::won,
             output::lost,

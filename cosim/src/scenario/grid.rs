@@ -1,6 +1,9 @@
 //! Where pulses and slots lie in true time, in ticks.
+//!
+//! The run has a grid, by which events are played and frames are counted. Each node has one too,
+//! by which its pulses come, and it need not be the run's.
 
-use crate::scenario::Plan;
+use super::{NodeTime, Plan};
 use sstdma_model::timing::Timer;
 
 /// A disciplined timer spends two pulses on measuring its clock, and locks to the third.
@@ -9,7 +12,7 @@ const PULSES_BEFORE_LOCK: f64 = 2.0;
 /// Slot `k` of the run is counted from the time at which a pulse for it would come, which is in
 /// the guard before it. Slot 0 follows the pulse that the timers lock to.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     slots: u64,
     first_pulse: f64,
     pulse_ticks: f64,
@@ -52,6 +55,17 @@ impl Grid {
         }
     }
 
+    /// A node's own grid, if this is the run's.
+    pub fn of(self, node: &NodeTime) -> Self {
+        let (first_pulse, origin) =
+            (self.first_pulse + node.grid_offset, self.origin + node.grid_offset);
+        Self { first_pulse, origin, ..self }
+    }
+
+    pub fn slot_ticks(&self) -> f64 {
+        self.slot_ticks
+    }
+
     pub fn pulse_time(&self, index: u64) -> f64 {
         self.first_pulse + index as f64 * self.pulse_ticks
     }
@@ -70,7 +84,7 @@ impl Grid {
     }
 
     /// Counted from the start of the run, and changing in mid-guard.
-    pub fn slot_number(&self, tick: u64) -> u64 {
+    fn slot_number(&self, tick: u64) -> u64 {
         ((tick as f64 - self.origin - self.to_mid_guard) / self.slot_ticks) as u64
     }
 

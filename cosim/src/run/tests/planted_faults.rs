@@ -1,9 +1,9 @@
 //! Shows that the checker and the monitor can fail.
 
-use crate::bench::Bench;
-use crate::device::engine::{Build, Engine, Hardware, start_icarus};
+use crate::device::engine::{Build, Engine, Hardware, Starter, prepare_icarus};
 use crate::device::pins::ports::{OUTPUT_BITS, Port, output};
-use crate::device::pins::{NodeSet, Planes};
+use crate::device::pins::{Clocks, Planes};
+use crate::run::Simulation;
 use crate::{Cosim, Scenario};
 use sstdma_hdl::{core_verilog, formal::core_with_fault};
 use sstdma_toolchain::{ToolError, scratch_dir};
@@ -20,7 +20,9 @@ fn the_checker_catches_a_fault_in_each_module() {
     let scenario = Scenario::from_toml(&format!("{SCENARIO}\n{drifting}")).unwrap().frames(10);
     let cosim = Cosim::new(&scenario).unwrap().mismatch_folder(folder.path());
     let run = |verilog: &str| {
-        cosim.run_on(Engine::Icarus, 1, |build| start_icarus(build, verilog), &mut |_| ()).unwrap()
+        cosim
+            .run_on(Engine::Icarus, &prepare_icarus(&cosim.build(1), verilog.into()), &mut |_| ())
+            .unwrap()
     };
     assert!(run(&core_verilog()).passed());
     for (module, right, wrong) in [
@@ -55,20 +57,18 @@ struct Tampered {
     hardware: Box<dyn Hardware>,
     honest: Planes,
     tamper: Tampering,
-    tick: u64,
 }
 
 impl Hardware for Tampered {
     fn tick(
         &mut self,
         inputs: &Planes,
-        clocked: &NodeSet,
+        clocks: &Clocks,
         outputs: &mut Planes,
     ) -> Result<(), ToolError> {
-        self.hardware.tick(inputs, clocked, &mut self.honest)?;
+        self.hardware.tick(inputs, clocks, &mut self.honest)?;
         outputs.clone_from(&self.honest);
-        (self.tamper)(outputs, self.tick);
-        self.tick += 1;
+        (self.tamper)(outputs, clocks.tick);
         Ok(())
     }
 }
@@ -77,14 +77,19 @@ impl Hardware for Tampered {
 fn verdict(tamper: Tampering) -> String {
     let plan = Scenario::from_toml(SCENARIO).unwrap().topology("clique:2").plan().unwrap();
     let build = Build::plain(&plan.settings, 2);
-    let (hardware, honest) = (Engine::RustHdl.start(&build).unwrap(), Planes::new(OUTPUT_BITS, 2));
-    let mut tampered = Tampered { hardware, honest, tamper, tick: 0 };
-    let mut bench = Bench::new(&plan, &build).unwrap();
-    while bench.frames() < 30 && bench.failure.is_none() {
-        bench.settle(&mut tampered).unwrap();
-        bench.react();
+    let good = Engine::RustHdl.prepare(&build).unwrap();
+    let tampered = Starter::new(&build, move |clocks| {
+        Ok(Box::new(Tampered {
+            hardware: good.start(clocks)?,
+            honest: Planes::new(OUTPUT_BITS, 2),
+            tamper,
+        }))
+    });
+    let mut simulation = Simulation::new(&plan, &tampered).unwrap();
+    while simulation.events.frames_ended < 30 && simulation.failure.is_none() {
+        simulation.take(simulation.next_tick(), None).unwrap();
     }
-    bench.failure.map_or("nothing".into(), |failure| failure.message)
+    simulation.failure.map_or("nothing".into(), |failure| failure.message)
 }
 
 fn copy(pins: &mut Planes, from: Port, to: Port) {

@@ -1,5 +1,6 @@
 //! What a run found.
 
+use crate::check::Recovery;
 use crate::device::engine::Engine;
 use serde::Serialize;
 use sstdma_input::composed;
@@ -31,8 +32,10 @@ pub struct Outcome {
     pub mismatch_vcd: Option<PathBuf>,
     /// What else failed the run.
     pub failure: Option<Failure>,
-    /// Clocks compared, summed over the nodes.
+    /// Clocks compared, summed over the nodes. Those in skipped quiet time count too.
     pub node_cycles: u64,
+    /// The time that was simulated.
+    pub air_seconds: f64,
     /// Spent simulating and checking, without building or loading.
     pub seconds: f64,
     /// Settings that are doubtful, and inputs that could be read another way.
@@ -60,26 +63,6 @@ pub struct NodeOutcome {
     pub slot: Option<u16>,
     /// False if it has left, or has yet to join.
     pub present: bool,
-}
-
-/// How long the network took to become legal after its start or a change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Recovery {
-    /// 0 for the start.
-    pub changed_frame: u64,
-    /// `None` if the next change, or the end of the run, came first.
-    pub legal_frame: Option<u64>,
-    /// Nodes that the change did not strike, but that lost their slots.
-    pub disturbed_nodes: u32,
-    /// How far the furthest of them is from the change.
-    pub disturbed_hops: u32,
-}
-
-impl Recovery {
-    pub(crate) fn after(changed_frame: u64) -> Self {
-        Self { changed_frame, legal_frame: None, disturbed_nodes: 0, disturbed_hops: 0 }
-    }
 }
 
 /// How the network fared while its nodes moved. Times are the trace's.

@@ -1,17 +1,37 @@
 //! Judges the configuration at the end of each frame: when it becomes legal, and that it stays so.
 
 use super::monitor::{Breach, Rule};
-use crate::outcome::Recovery;
+use super::settling::{Settling, Verdict};
 use crate::scenario::Plan;
-use crate::settling::{Settling, Verdict};
+use serde::Serialize;
 use sstdma_model::{Graph, Violation, violations};
 use std::collections::VecDeque;
 
 /// A tie that can never break is given this long to prove otherwise.
 const HOPELESS_FRAMES: u64 = 8;
 
+/// How long the network took to become legal after its start or a change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// 0 for the start.
+    pub changed_frame: u64,
+    /// `None` if the next change, or the end of the run, came first.
+    pub legal_frame: Option<u64>,
+    /// Nodes that the change did not strike, but that lost their slots.
+    pub disturbed_nodes: u32,
+    /// How far the furthest of them is from the change.
+    pub disturbed_hops: u32,
+}
+
+impl Recovery {
+    fn after(changed_frame: u64) -> Self {
+        Self { changed_frame, legal_frame: None, disturbed_nodes: 0, disturbed_hops: 0 }
+    }
+}
+
 /// The network at the end of a frame.
-pub(super) struct Ending<'a> {
+pub(crate) struct Ending<'a> {
     pub graph: &'a Graph,
     pub present: &'a [bool],
     pub assignment: Vec<Option<u16>>,
@@ -36,7 +56,7 @@ pub(crate) struct Convergence {
 }
 
 impl Convergence {
-    pub(super) fn new(nodes: usize) -> Self {
+    pub fn new(nodes: usize) -> Self {
         Self {
             assignment: vec![None; nodes],
             recoveries: vec![Recovery::after(0)],
@@ -50,7 +70,7 @@ impl Convergence {
     }
 
     /// `graph` is that of the whole network, with the links that are down.
-    pub(super) fn network_changed(&mut self, frame: u64, struck: Vec<usize>, graph: &Graph) {
+    pub fn network_changed(&mut self, frame: u64, struck: Vec<usize>, graph: &Graph) {
         if self.recoveries.last().is_some_and(|last| frame > last.changed_frame) {
             self.recoveries.push(Recovery::after(frame));
         }
@@ -64,7 +84,7 @@ impl Convergence {
         self.settling.legal_since
     }
 
-    pub(super) fn judge(&mut self, plan: &Plan, ending: Ending) -> Result<(), Breach> {
+    pub fn judge(&mut self, plan: &Plan, ending: Ending) -> Result<(), Breach> {
         let frame = self.frames_judged;
         self.frames_judged += 1;
         let before = std::mem::replace(&mut self.assignment, ending.assignment);

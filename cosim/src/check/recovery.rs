@@ -1,9 +1,15 @@
-//! Reads a node's registers after a fault, and says what they mean in the model, if anything.
+//! Reads a node's registers after a fault, until they have a meaning in the model again.
 
-use crate::device::engine::FlipFlops;
+use super::LockStep;
+use crate::device::engine::{FlipFlops, Hardware};
+
+use crate::device::pins::Clocks;
 use sstdma_model::Settings;
 use sstdma_model::timing::{Import, Packet, Timer};
+use std::collections::BTreeMap;
 
+/// A pulse that came after a fault has passed the synchronizer by then.
+const SYNCHRONIZER_CLOCKS: u64 = 4;
 /// In the first clock of a frame, a core that has got over its fault has these at zero.
 const AT_REST: &str = "transmitting check.too_short check.backwards check.past_the_end timer.was_cut \
     latch.synchronizer.metastable latch.synchronizer.settled latch.streak latch.present \
@@ -14,13 +20,58 @@ const AT_REST: &str = "transmitting check.too_short check.backwards check.past_t
 const GATE_WAITING: u32 = 0;
 const GATE_DISCARDING: u32 = 3;
 
-pub(super) fn keeps_time(register: &str) -> bool {
-    ["timer.", "tracker.", "spreader."].iter().any(|module| register.starts_with(module))
+/// By cohort, the nodes that are out of lock-step. While a node's timer may be wrong, it has the
+/// clock of its last upset.
+#[derive(Default)]
+pub(super) struct Recovering(BTreeMap<usize, BTreeMap<usize, Option<u64>>>);
+
+impl Recovering {
+    pub fn add(&mut self, node: usize, hits_timer: bool, clocks: &Clocks) {
+        let cohort = clocks.cohort_of(node);
+        let doubt = self.0.entry(cohort).or_default().entry(node).or_default();
+        *doubt = hits_timer.then_some(clocks.clock(cohort)).or(*doubt);
+    }
+
+    /// Those whose state has a meaning in this clock, with that meaning.
+    pub fn take_recovered(
+        &mut self,
+        lock_step: &LockStep,
+        clocks: &Clocks,
+        hardware: &mut dyn Hardware,
+    ) -> Vec<(usize, Import)> {
+        let (mut recovered, settings) = (Vec::new(), lock_step.settings);
+        if self.0.is_empty() {
+            return recovered;
+        }
+        for (cohort, timer) in lock_step.timers.awake() {
+            let Some(nodes) = self.0.get_mut(&cohort) else { continue };
+            let moment = timer.moment();
+            for (&node, doubt) in nodes.iter_mut().take_while(|_| timer.realigning().is_some()) {
+                doubt.take_if(|upset| {
+                    *upset + SYNCHRONIZER_CLOCKS <= moment.clock
+                        && (hardware.flip_flops(node, clocks))
+                            .is_some_and(|state| has_rejoined(state, node, timer, settings))
+                });
+            }
+            if moment.pins.slot_start && moment.pins.slot == 0 {
+                nodes.retain(|&node, doubt| {
+                    let flip_flops = hardware.flip_flops(node, clocks).filter(|_| doubt.is_none());
+                    let state = flip_flops.and_then(|state| meaning(state, node, settings));
+                    recovered.extend(state.map(|state| (node, state)));
+                    state.is_none()
+                });
+            }
+            if nodes.is_empty() {
+                self.0.remove(&cohort);
+            }
+        }
+        recovered
+    }
 }
 
 /// The model's timer never had the fault. When both follow the same pulse and have learned the
 /// same from it, nothing of their pasts is left to differ.
-pub(super) fn has_rejoined(
+fn has_rejoined(
     flip_flops: &dyn FlipFlops,
     node: usize,
     timer: &Timer,
@@ -36,11 +87,7 @@ pub(super) fn has_rejoined(
 }
 
 /// For the first clock of a frame.
-pub(super) fn meaning(
-    flip_flops: &dyn FlipFlops,
-    node: usize,
-    settings: &Settings,
-) -> Option<Import> {
+fn meaning(flip_flops: &dyn FlipFlops, node: usize, settings: &Settings) -> Option<Import> {
     let read = |register: &str| flip_flops.read(node, register);
     let (is_high, protocol) = (|register: &str| read(register) == 1, settings.protocol());
     let (holds, held, busy) =

@@ -1,21 +1,19 @@
 //! The inputs of all nodes, kept both as planes for the hardware and node by node for the model.
 
-use crate::device::pins::ports::{INPUT_BITS, input};
-use crate::device::pins::{NodeSet, Planes};
-use crate::scenario::Plan;
+use super::ports::{INPUT_BITS, input};
+use super::{NodeSet, Planes};
 use sstdma_model::timing::MacInputs;
 
-pub(super) struct Drive {
+pub(crate) struct Inputs {
     /// Ports that the model does not act on are set here directly.
     pub planes: Planes,
     /// Their `carrier` is not kept up: it changes so often that only its plane has it.
     pub nodes: Vec<MacInputs>,
     pub changed: Changed,
-    noise: Vec<u32>,
 }
 
 /// Nodes whose inputs have changed since the model last saw them.
-pub(super) struct Changed {
+pub(crate) struct Changed {
     pub carrier: NodeSet,
     pub others: NodeSet,
 }
@@ -32,13 +30,12 @@ macro_rules! setters {
     )+};
 }
 
-impl Drive {
+impl Inputs {
     pub fn new(nodes: usize) -> Self {
         Self {
             planes: Planes::new(INPUT_BITS, nodes),
             nodes: vec![MacInputs::default(); nodes],
             changed: Changed { carrier: NodeSet::empty(nodes), others: NodeSet::empty(nodes) },
-            noise: vec![0; nodes.next_multiple_of(64)],
         }
     }
 
@@ -56,18 +53,11 @@ impl Drive {
     setters!(send_valid: bool, send_last: bool, send_length: u16, send_priority: u8);
     setters!(phy_tx_ready: bool, phy_tx_done: bool);
 
-    /// Gives every node its noise for the `slot`-th slot of the run.
+    /// A word for each node, padded to a multiple of 64.
     #[inline(always)]
-    pub fn entropy(&mut self, plan: &Plan, slot: u64) {
-        let size = plan.nodes_per_trial();
-        for (words, &seed) in self.noise.chunks_mut(size).zip(&plan.trial_seeds) {
-            let entropy = plan.entropy(seed);
-            for (node, word) in words.iter_mut().enumerate() {
-                *word = entropy.word(node as u32, slot);
-            }
-        }
-        self.nodes.iter_mut().zip(&self.noise).for_each(|(inputs, &word)| inputs.entropy = word);
-        for (word, values) in self.noise.as_chunks().0.iter().enumerate() {
+    pub fn entropy(&mut self, words: &[u32]) {
+        self.nodes.iter_mut().zip(words).for_each(|(inputs, &word)| inputs.entropy = word);
+        for (word, values) in words.as_chunks().0.iter().enumerate() {
             self.planes.set_all(input::entropy, word, values);
         }
     }

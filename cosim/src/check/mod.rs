@@ -1,0 +1,160 @@
+//! Everything that judges the hardware. Nothing here drives it.
+//!
+//! [`Checks`] watch the pins of one range of nodes, which they number from 0, and learn of the
+//! others by [`Tip`]s. [`Convergence`] judges the whole network, once in a frame.
+
+mod convergence;
+mod exposure;
+mod ledger;
+mod lock_step;
+mod monitor;
+mod recovery;
+mod settling;
+mod skew;
+mod timers;
+
+pub use convergence::Recovery;
+pub(crate) use convergence::{Convergence, Ending};
+pub(crate) use exposure::Findings;
+pub(crate) use lock_step::{Difference, LockStep};
+pub(crate) use monitor::Breach;
+pub(crate) use settling::{Settling, Verdict};
+pub(crate) use skew::Skew;
+
+use crate::device::engine::Hardware;
+use crate::device::pins::ports::output;
+use crate::device::pins::{Activity, Burst, Clocks, Inputs, NodeSet, Planes, Vectors};
+use crate::scenario::{Grid, Plan};
+use crate::world::{Links, neighbours_among};
+use exposure::{Beacon, Exposure};
+use ledger::Ledger;
+use monitor::{Monitor, Rule};
+use recovery::Recovering;
+use std::ops::Range;
+
+/// All that the checks see of one tick.
+#[derive(Clone, Copy)]
+pub(crate) struct Pins<'a> {
+    pub clocks: &'a Clocks,
+    pub inputs: &'a Planes,
+    pub outputs: &'a Planes,
+    pub activity: &'a Activity,
+}
+
+/// What the checks on a node's neighbours must know of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Tip {
+    /// As the network numbers it.
+    pub node: usize,
+    /// Without one, a fault has struck it.
+    beacon: Option<Beacon>,
+}
+
+pub(crate) struct Checks<'a> {
+    plan: &'a Plan,
+    nodes: Range<usize>,
+    pub lock_step: LockStep<'a>,
+    recovering: Recovering,
+    monitor: Monitor<'a>,
+    pub ledger: Ledger,
+    pub exposure: Exposure,
+    /// Those that have won or lost a competition. Whoever reads this clears it.
+    pub competed: NodeSet,
+    /// The first, with its node as the network numbers it.
+    pub breach: Option<Breach>,
+}
+
+impl<'a> Checks<'a> {
+    pub fn new(plan: &'a Plan, grid: Grid, nodes: Range<usize>, clocks: &Clocks) -> Self {
+        Self {
+            plan,
+            lock_step: LockStep::new(&plan.settings, clocks),
+            recovering: Recovering::default(),
+            monitor: Monitor::new(grid, &plan.time.nodes[nodes.clone()]),
+            ledger: Ledger::new(nodes.len(), plan.settings.timing().max_bytes),
+            exposure: Exposure::new(&plan.settings, grid.slot_ticks(), nodes.start, clocks),
+            competed: NodeSet::empty(nodes.len()),
+            breach: None,
+            nodes,
+        }
+    }
+
+    /// A tip from the tick before.
+    pub fn hear(&mut self, Tip { node: sender, beacon }: Tip, links: &Links, clocks: &Clocks) {
+        let Some(beacon) = beacon else { return self.exposure.forget(sender) };
+        let in_range = neighbours_among(&links.sensing, sender, &self.nodes).iter();
+        let listeners = in_range
+            .filter(|&&node| !self.plan.misses_carrier(node as usize, sender, beacon.tick))
+            .map(|&node| node as usize - self.nodes.start);
+        self.exposure.watch(sender, beacon, listeners, clocks);
+    }
+
+    /// Before the hardware takes a tick: resumes the checks on nodes that have got over a fault.
+    pub fn prepare(&mut self, clocks: &Clocks, inputs: &Planes, hardware: &mut dyn Hardware) {
+        self.lock_step.rouse_timers(clocks, inputs);
+        for (node, state) in self.recovering.take_recovered(&self.lock_step, clocks, hardware) {
+            self.lock_step.import(node, &state);
+            self.ledger.resume(node, state.packet);
+            self.monitor.forget(node);
+        }
+    }
+
+    /// Pauses the checks on a node that a fault has struck.
+    pub fn excuse(&mut self, node: usize, hits_timer: bool, clocks: &Clocks) -> Tip {
+        self.lock_step.in_lock_step.put(node, false);
+        self.recovering.add(node, hits_timer, clocks);
+        self.exposure.forget(self.nodes.start + node);
+        Tip { node: self.nodes.start + node, beacon: None }
+    }
+
+    /// Once the hardware shows its outputs for the tick.
+    pub fn compare(
+        &mut self,
+        clocks: &Clocks,
+        inputs: &mut Inputs,
+        outputs: &Planes,
+        vectors: Vectors,
+    ) {
+        self.lock_step.predict(clocks, inputs);
+        vectors.run(
+            #[inline(always)]
+            || self.lock_step.compare(clocks, &inputs.planes, outputs),
+        );
+    }
+
+    /// Judges the tick by every rule, and gives the model its clock edge.
+    #[inline(always)]
+    pub fn observe(&mut self, pins: Pins, mut tell: impl FnMut(Tip)) {
+        let (sound, first, breach) =
+            (&self.lock_step.in_lock_step, self.nodes.start, &mut self.breach);
+        let mut blame = |node: usize, rule: Rule| {
+            if sound.has(node) {
+                breach.get_or_insert(Breach { node: first + node, rule });
+            }
+        };
+        self.exposure.follow_slots(pins, sound);
+        self.ledger.observe(pins, &mut blame);
+        self.monitor.observe(pins, sound, &mut blame);
+        self.exposure.observe(pins, sound);
+        let beacons =
+            pins.activity.keyings.iter().filter(|keying| keying.began == Some(Burst::Beacon));
+        for node in beacons.map(|keying| keying.node).filter(|&node| sound.has(node)) {
+            tell(Tip {
+                node: first + node,
+                beacon: Some(self.exposure.beacon_of(node, pins.clocks)),
+            });
+        }
+        if pins.outputs.written() & (output::won.mask() | output::lost.mask()) != 0 {
+            for (word, competed) in self.competed.words.iter_mut().enumerate() {
+                let strobes = [output::won, output::lost];
+                strobes.iter().for_each(|port| *competed |= pins.outputs.word(port.offset, word));
+            }
+        }
+        self.lock_step.clock_edge(pins.clocks, pins.inputs);
+    }
+
+    /// No verdict can change before this tick, unless a pin does or a tip comes.
+    pub fn next_tick(&self, now: u64, inputs: &Inputs) -> u64 {
+        self.lock_step.next_tick(now, inputs).min(self.exposure.next_tick)
+    }
+}

@@ -1,0 +1,279 @@
+//! Lets the counters of quiet nodes stand still, and gives them their clocks when it matters.
+//!
+//! Such a node **coasts**. The lemma in `netlist/quiet.rs` says why nothing can tell. The rest of
+//! its gates run on, so a byte or a carrier costs only the gates that it reaches; and once those
+//! have settled at every node, whole ticks can be left out.
+
+use super::lanes::Lanes;
+use super::program::Program;
+use crate::device::netlist::Registers;
+use crate::device::netlist::quiet::{Base, Counter, keeps_time};
+use crate::device::pins::ports::input;
+use crate::device::pins::{Clocks, NodeSet, Planes, Row, nodes_in};
+use crate::due::{Alarms, NEVER};
+use sstdma_model::Settings;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The lemma's counters and limits, as flip-flops and numbers.
+pub(super) struct Timekeeper {
+    counters: Vec<Range<usize>>,
+    /// A counter, and the register and number that add up to one of its limits.
+    limits: Vec<(Range<usize>, Range<usize>, u32)>,
+    /// A bit for each flip-flop.
+    is_counter: Vec<u64>,
+    is_steady: Vec<u64>,
+    longest_phase: u64,
+}
+
+impl Timekeeper {
+    pub fn new(counters: &[Counter], registers: &Registers, settings: &Settings) -> Self {
+        let values = settings.port_values();
+        let value =
+            |name: &str| values.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
+        let limits = counters
+            .iter()
+            .flat_map(|counter| counter.limits.iter().map(move |limit| (counter, limit)));
+        let limits = limits.map(|(counter, limit)| {
+            let (register, number) = match limit.base {
+                Base::Zero => (0..0, 0),
+                Base::Setting(name) => (0..0, value(name)),
+                Base::MinusSetting(name) => (0..0, value(name).wrapping_neg()),
+                Base::Register(name) => (registers[name].clone(), 0),
+            };
+            (registers[counter.register].clone(), register, number.wrapping_add_signed(limit.plus))
+        });
+        let words = registers.values().map(Range::len).sum::<usize>().div_ceil(64);
+        let (mut is_counter, mut is_steady) = (vec![0; words], vec![0; words]);
+        for (name, bits) in registers.iter().filter(|(name, _)| keeps_time(name)) {
+            let counts = counters.iter().any(|counter| counter.register == name);
+            let set = if counts { &mut is_counter } else { &mut is_steady };
+            bits.clone().for_each(|bit| set[bit / 64] |= 1 << (bit % 64));
+        }
+        let timing = settings.timing();
+        Self {
+            counters: counters.iter().map(|counter| registers[counter.register].clone()).collect(),
+            limits: limits.collect(),
+            is_counter,
+            is_steady,
+            longest_phase: timing
+                .data_clocks
+                .max(timing.period_clocks)
+                .max(timing.guard_clocks / 2)
+                .into(),
+        }
+    }
+}
+
+/// The nodes of one cohort in one word, which coast together or not at all.
+struct Party {
+    nodes: (usize, u64),
+    cohort: usize,
+    /// The first clock that its counters have not had.
+    coasts_since: Option<u64>,
+}
+
+pub(super) struct Coasting {
+    timekeeper: Arc<Timekeeper>,
+    /// Fewer clocks are not worth it.
+    least_jump: u64,
+    parties: Vec<Party>,
+    party_of: Vec<u32>,
+    /// When each party's quiet ends, at the earliest.
+    pub alarms: Alarms,
+    /// The nodes whose counters are clocked.
+    counting: NodeSet,
+    /// Those of them that are not known to be too near a limit.
+    candidates: NodeSet,
+}
+
+impl Coasting {
+    /// `None` if no quiet time is long enough.
+    pub fn new(timekeeper: Arc<Timekeeper>, clocks: &Clocks) -> Option<Self> {
+        let (mut parties, mut party_of) = (Vec::new(), vec![0; clocks.nodes()]);
+        for (cohort, members) in clocks.cohorts.iter().map(|cohort| &cohort.members).enumerate() {
+            for &nodes in &members.words {
+                nodes_in(nodes.0, nodes.1).for_each(|node| party_of[node] = parties.len() as u32);
+                parties.push(Party { nodes, cohort, coasts_since: None });
+            }
+        }
+        // A jump costs each party about as much as a tick costs all of them.
+        let least_jump = (8 + parties.len() / 4 + clocks.nodes() / 16) as u64;
+        (timekeeper.longest_phase > least_jump).then(|| Self {
+            timekeeper,
+            least_jump,
+            alarms: Alarms::new(parties.len(), NEVER),
+            parties,
+            party_of,
+            counting: NodeSet::full(clocks.nodes()),
+            candidates: NodeSet::full(clocks.nodes()),
+        })
+    }
+
+    /// Before a tick's inputs are applied: wakes those at a limit, and those whose pulse or reset changes.
+    #[inline(always)]
+    pub fn wake_due(
+        &mut self,
+        lanes: &mut Lanes,
+        program: &Program,
+        inputs: &Planes,
+        clocks: &Clocks,
+    ) {
+        let Self { timekeeper, parties, counting, candidates, .. } = self;
+        self.alarms.ring(clocks.tick, |party| {
+            parties[party].wake(timekeeper, lanes, program, clocks);
+            counting.fill(parties[party].nodes, true);
+            candidates.fill(parties[party].nodes, true);
+            NEVER
+        });
+        for port in [input::pulse, input::reset] {
+            for word in
+                (0..self.counting.words.len()).take_while(|_| inputs.written() & port.mask() != 0)
+            {
+                let changed = inputs.word(port.offset, word) ^ lanes.input(port.offset, word);
+                nodes_in(word, changed).for_each(|node| self.wake(node, lanes, program, clocks));
+            }
+        }
+    }
+
+    /// The counters' flip-flops, and the nodes at which they are clocked.
+    #[inline(always)]
+    pub fn counters(&self) -> (&[u64], &NodeSet) {
+        (&self.timekeeper.is_counter, &self.counting)
+    }
+
+    /// Brings a node's counters up to date.
+    pub fn wake(&mut self, node: usize, lanes: &mut Lanes, program: &Program, clocks: &Clocks) {
+        let index = self.party_of[node] as usize;
+        let party = &mut self.parties[index];
+        party.wake(&self.timekeeper, lanes, program, clocks);
+        self.counting.fill(party.nodes, true);
+        self.candidates.fill(party.nodes, true);
+        self.alarms.set(index, NEVER);
+    }
+
+    /// Between the gates and the clock edge: lets those coast whose present clock is quiet.
+    #[inline(always)]
+    pub fn begin(&mut self, lanes: &Lanes, program: &Program, clocks: &Clocks) {
+        for block in 0..self.candidates.words.len() / Row::WORDS {
+            let candidates = self.candidates.row(block);
+            if !candidates.any() {
+                continue;
+            }
+            let calm = candidates & !lanes.changing(program, &self.timekeeper.is_steady, block);
+            for (word, calm) in (block * Row::WORDS..).zip(calm.0).filter(|&(_, calm)| calm != 0) {
+                self.begin_in_word(
+                    (word, calm & !lanes.input(input::reset.offset, word)),
+                    lanes,
+                    program,
+                    clocks,
+                );
+            }
+        }
+    }
+
+    fn begin_in_word(
+        &mut self,
+        (word, mut calm): (usize, u64),
+        lanes: &Lanes,
+        program: &Program,
+        clocks: &Clocks,
+    ) {
+        while let Some(node) = nodes_in(word, calm).next() {
+            let index = self.party_of[node] as usize;
+            let party = &mut self.parties[index];
+            let all_calm = party.nodes.1 & !calm == 0;
+            calm &= !party.nodes.1;
+            if !all_calm {
+                continue;
+            }
+            let quiet = party.quiet_clocks(&self.timekeeper, self.least_jump, lanes, program);
+            if quiet >= self.least_jump {
+                party.coasts_since = Some(clocks.clock(party.cohort));
+                self.counting.fill(party.nodes, false);
+            }
+            self.candidates.fill(party.nodes, false);
+            self.alarms
+                .set(index, clocks.cohorts[party.cohort].crystal.after(clocks.tick, quiet.max(1)));
+        }
+    }
+}
+
+impl Party {
+    /// The clocks, from the present one on, that the lemma shows to be quiet at all of its nodes.
+    /// Below `least`, it is only a time to ask again after.
+    fn quiet_clocks(
+        &self,
+        timekeeper: &Timekeeper,
+        least: u64,
+        lanes: &Lanes,
+        program: &Program,
+    ) -> u64 {
+        let (word, nodes) = self.nodes;
+        let mut quiet = u64::MAX;
+        for (counter, register, number) in &timekeeper.limits {
+            // Each lane's limit − counter after this clock, a bit at a time.
+            let (mut distance, mut carry, mut borrow) = ([0; 32], 0, 0);
+            for (bit, flip_flop) in counter.clone().enumerate() {
+                let of_number = u64::from(number >> bit & 1).wrapping_neg();
+                let of_register =
+                    if bit < register.len() { lanes.state(register.start + bit, word) } else { 0 };
+                let limit = add_bit(of_number, of_register, &mut carry);
+                distance[bit] =
+                    !add_bit(!limit, lanes.next_state(program, flip_flop, word), &mut borrow);
+            }
+            quiet = quiet.min(1 + least_of(&distance[..counter.len()], nodes));
+            if quiet < least {
+                return quiet;
+            }
+        }
+        let adds_one = |counter: &Range<usize>| {
+            let mut carry = !0;
+            counter.clone().all(|flip_flop| {
+                let sum = add_bit(lanes.state(flip_flop, word), 0, &mut carry);
+                (sum ^ lanes.next_state(program, flip_flop, word)) & nodes == 0
+            })
+        };
+        if timekeeper.counters.iter().all(adds_one) { quiet } else { 0 }
+    }
+
+    fn wake(
+        &mut self,
+        timekeeper: &Timekeeper,
+        lanes: &mut Lanes,
+        program: &Program,
+        clocks: &Clocks,
+    ) {
+        let Some(since) = self.coasts_since.take() else { return };
+        let (owed, (word, nodes)) = (clocks.clock(self.cohort) - since, self.nodes);
+        for counter in &timekeeper.counters {
+            let mut carry = 0;
+            for (bit, flip_flop) in counter.clone().enumerate() {
+                if owed >> bit == 0 && carry == 0 {
+                    break;
+                }
+                let before = lanes.state(flip_flop, word);
+                let after = add_bit(before, nodes & (owed >> bit & 1).wrapping_neg(), &mut carry);
+                lanes.flip(program, flip_flop, (word, before ^ after));
+            }
+        }
+        lanes.make_due(&timekeeper.is_counter);
+    }
+}
+
+/// One bit of a sum, in 64 lanes at once.
+#[inline(always)]
+fn add_bit(a: u64, b: u64, carry: &mut u64) -> u64 {
+    let sum = a ^ b ^ *carry;
+    *carry = (a & b) | (*carry & (a ^ b));
+    sum
+}
+
+/// The least of the numbers that these bits, lowest first, make in the given lanes.
+fn least_of(bits: &[u64], mut lanes: u64) -> u64 {
+    bits.iter().rev().fold(0, |least, bit| {
+        let with_zero = lanes & !bit;
+        lanes = if with_zero == 0 { lanes } else { with_zero };
+        least << 1 | u64::from(with_zero == 0)
+    })
+}

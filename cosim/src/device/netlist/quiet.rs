@@ -1,0 +1,214 @@
+//! The lemma by which engine `netlist` skips quiet time, and its proof.
+//!
+//! The **timekeeper** is the part of the core that follows the pulse and divides time. A clock is
+//! **quiet** if it adds one to each of the timekeeper's [`COUNTERS`] and changes nothing else in
+//! it. The lemma holds for every state and all settings, valid or not:
+//!
+//! 1. Outside reset, a quiet clock is followed by another, unless the pulse pin changes or a
+//!    counter has reached one of its limits.
+//! 2. The timekeeper reads only itself, `pulse`, `reset` and the settings.
+//! 3. No output, and no flip-flop outside the timekeeper, reads a counter.
+//!
+//! So the counters may stand still and be given their clocks later, while the rest of the core
+//! runs on: nothing can tell.
+
+use super::{Netlist, Signal};
+use crate::error::Error;
+use sstdma_hdl::formal::Finding;
+use sstdma_toolchain::{Tool, fingerprint, scratch_dir, write_whole};
+use std::fmt::Write;
+
+/// A value at which a counter makes something happen, modulo its range.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub base: Base,
+    pub plus: i32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Base {
+    Zero,
+    Setting(&'static str),
+    MinusSetting(&'static str),
+    /// One of the timekeeper's that is no counter.
+    Register(&'static str),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Counter<'a> {
+    pub register: &'static str,
+    pub limits: &'a [Limit],
+}
+
+const fn at(base: Base, plus: i32) -> Limit {
+    Limit { base, plus }
+}
+
+/// The one that is nearest to a limit most often comes first.
+pub const COUNTERS: &[Counter] = &[
+    Counter { register: "timer.count", limits: &[at(Base::Register("timer.length"), 0)] },
+    Counter {
+        register: "tracker.count",
+        limits: &[
+            at(Base::Setting("pulse_least_clocks"), 0),
+            at(Base::Setting("pulse_spread_clocks"), 0),
+            at(Base::Zero, 0),
+        ],
+    },
+    // As it wraps, `error1`, which is a bit wider, jumps.
+    Counter { register: "tracker.count1", limits: &[at(Base::Zero, -1)] },
+    Counter { register: "tracker.count2", limits: &[] },
+    Counter {
+        register: "tracker.error1",
+        limits: &[
+            at(Base::MinusSetting("pulse_tolerance_clocks"), 0),
+            at(Base::Zero, 0),
+            at(Base::Setting("pulse_tolerance_clocks"), 1),
+        ],
+    },
+    Counter { register: "tracker.error2", limits: &[] },
+];
+
+pub fn keeps_time(register: &str) -> bool {
+    ["timer.", "tracker.", "spreader."].iter().any(|module| register.starts_with(module))
+}
+
+const SCRIPT: &str = "read_verilog lemma.v; hierarchy -top lemma; flatten; opt_expr; opt_merge; opt_clean; \
+    tee -o proof.txt sat -prove holds 1 -show-inputs -show-outputs -dump_vcd trace.vcd; \
+    tee -o cover.txt sat -prove goes_on 0";
+
+impl Netlist {
+    /// Whether the lemma was proved for exactly these gates, and as it is worded now.
+    pub fn may_skip(&self) -> bool {
+        self.lemma_proved.is_some() && self.lemma_proved == self.lemma(COUNTERS).map(fingerprint)
+    }
+
+    /// Notes the proof, if there is one.
+    pub fn with_lemma(self) -> Result<Self, Error> {
+        let holds = self.prove_lemma(COUNTERS)? == Finding::Proved;
+        Ok(Self { lemma_proved: self.lemma(COUNTERS).filter(|_| holds).map(fingerprint), ..self })
+    }
+
+    pub fn prove_lemma(&self, counters: &[Counter]) -> Result<Finding, Error> {
+        let Some(lemma) = self.lemma(counters) else { return Ok(Finding::Empty) };
+        let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
+        write_whole(&folder.path().join("lemma.v"), lemma)?;
+        yosys.run(folder.path(), &["-q", "-p", SCRIPT])?;
+        let read = |name: &str| {
+            std::fs::read(folder.path().join(name)).map_err(|error| yosys.failure(error))
+        };
+        let always = |log: &str| match String::from_utf8_lossy(&read(log)?) {
+            said if said.contains("no model found: SUCCESS!") => Ok(true),
+            said if said.contains("model found: FAIL!") => Ok(false),
+            _ => Err(yosys.failure("no answer")),
+        };
+        Ok(match (always("proof.txt")?, always("cover.txt")?) {
+            (false, _) => Finding::Refuted(read("trace.vcd")?),
+            (true, true) => Finding::Empty,
+            (true, false) => Finding::Proved,
+        })
+    }
+
+    /// As Verilog. `None` if it names what these gates do not have.
+    fn lemma(&self, counters: &[Counter]) -> Option<String> {
+        let places = self.register_places();
+        let register = |state: &str, name: &str| {
+            places.get(name).map(|bits| format!("{state}[{} +: {}]", bits.start, bits.len()))
+        };
+        let setting = |name: &str| {
+            let at = self
+                .inputs
+                .iter()
+                .position(|(input, _)| input.strip_prefix("cfg_") == Some(name))?;
+            let first: usize = self.inputs[..at].iter().map(|(_, width)| width).sum();
+            Some(format!("inputs[{first} +: {}]", self.inputs[at].1))
+        };
+        let (mut counts, mut clear) = (String::new(), String::new());
+        for Counter { register: name, limits } in counters {
+            let (before, after) = (register("before", name)?, register("after", name)?);
+            write!(counts, " && {after} == {before} + 1'b1").ok()?;
+            for Limit { base, plus } in *limits {
+                let base = match *base {
+                    Base::Zero => "0".into(),
+                    Base::Setting(name) => setting(name)?,
+                    Base::MinusSetting(name) => format!("-{}", setting(name)?),
+                    Base::Register(name) => register("second", name)?,
+                };
+                let range = (1_u64 << places[*name].len()) - 1;
+                write!(
+                    clear,
+                    " && {} != (({base} + ({plus})) & {range})",
+                    register("second", name)?
+                )
+                .ok()?;
+            }
+        }
+        let registers = self.registers.iter().map(|bus| (bus.name.as_str(), bus.signals.len()));
+        let inputs = self.inputs.iter().map(|(name, width)| (name.as_str(), *width));
+        let is_counter = |name: &str| counters.iter().any(|counter| counter.register == name);
+        let filled = [
+            ("TIMEKEEPER", mask(registers.clone(), keeps_time)),
+            ("COUNTERS", mask(registers, is_counter)),
+            (
+                "KEPT_INPUTS",
+                mask(inputs.clone(), |name| {
+                    Self::is_setting(name) || ["pulse", "reset"].contains(&name)
+                }),
+            ),
+            ("RESET", mask(inputs, |name| name == "reset")),
+            ("STATE_BITS", self.flip_flops().to_string()),
+            ("INPUT_BITS", (self.first_flip_flop() - 2).to_string()),
+            (
+                "OUTPUT_BITS",
+                self.outputs.iter().map(|bus| bus.signals.len()).sum::<usize>().to_string(),
+            ),
+            ("COUNTS", counts),
+            ("CLEAR", clear),
+            ("GATES", self.gates_as_verilog()),
+        ];
+        let fill = |text: String, (name, value): &(&str, String)| {
+            text.replace(&format!("@{name}@"), value)
+        };
+        Some(filled.iter().fold(include_str!("quiet.v").to_owned(), fill))
+    }
+
+    fn gates_as_verilog(&self) -> String {
+        let (first_flip_flop, first_gate) =
+            (self.first_flip_flop(), self.first_flip_flop() + self.flip_flops());
+        let name = |&signal: &Signal| match signal as usize {
+            level @ (0 | 1) => format!("1'b{level}"),
+            input if input < first_flip_flop => format!("inputs[{}]", input - 2),
+            flip_flop if flip_flop < first_gate => {
+                format!("state[{}]", flip_flop - first_flip_flop)
+            }
+            gate => format!("s{gate}"),
+        };
+        let joined =
+            |signals: Vec<&Signal>| Vec::from_iter(signals.into_iter().rev().map(name)).join(", ");
+        let gates = (first_gate..).zip(&self.gates).map(|(signal, gate)| {
+            format!(
+                "wire s{signal} = 8'd{} >> {{{}}};\n",
+                gate.table,
+                joined(gate.inputs.iter().collect())
+            )
+        });
+        let [next, outputs] = [&self.registers, &self.outputs]
+            .map(|buses| joined(buses.iter().flat_map(|bus| &bus.signals).collect()));
+        format!(
+            "{}assign next = {{{next}}};\nassign outputs = {{{outputs}}};",
+            gates.collect::<String>()
+        )
+    }
+}
+
+/// A Verilog constant with ones at the bits of the chosen buses.
+fn mask<'a>(
+    buses: impl DoubleEndedIterator<Item = (&'a str, usize)>,
+    is_chosen: impl Fn(&str) -> bool,
+) -> String {
+    let bits: String = buses
+        .rev()
+        .map(|(name, width)| ["0", "1"][usize::from(is_chosen(name))].repeat(width))
+        .collect();
+    format!("{}'b{bits}", bits.len())
+}

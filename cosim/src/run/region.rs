@@ -1,0 +1,133 @@
+//! Some consecutive nodes, with their hardware, their stimulus and their checks.
+//!
+//! Within a tick a region needs nothing of the others, so each can run on its own thread, with its
+//! state close together in the cache. What its nodes do reaches their neighbours, its own too, as
+//! notices at the start of the next tick, which is the earliest that it could change a pin.
+
+use crate::check::{Checks, Pins, Tip};
+use crate::device::engine::{Hardware, Starter};
+use crate::device::pins::ports::OUTPUT_BITS;
+use crate::device::pins::{Activity, Clocks, Inputs, Planes, Vectors};
+use crate::error::Error;
+use crate::scenario::{Grid, Plan};
+use crate::stimulus::{self, Cue, EventPlayer, Stimulus, Transmission, Upsets};
+use crate::world::Links;
+use sstdma_toolchain::ToolError;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(super) enum Notice {
+    Transmission(Transmission),
+    Tip(Tip),
+}
+
+impl Notice {
+    pub fn sender(&self) -> usize {
+        match self {
+            Self::Transmission(transmission) => transmission.sender,
+            Self::Tip(tip) => tip.node,
+        }
+    }
+}
+
+pub(super) struct Region<'a> {
+    pub nodes: Range<usize>,
+    vectors: Vectors,
+    links: Arc<Links>,
+    pub clocks: Clocks,
+    pub inputs: Inputs,
+    pub outputs: Planes,
+    activity: Activity,
+    hardware: Upsets<'a>,
+    pub stimulus: Stimulus<'a>,
+    pub checks: Checks<'a>,
+    /// What its nodes did in the last tick that it took.
+    pub outbox: Vec<Notice>,
+    /// Without a notice or a cue, no pin and no verdict changes before this tick.
+    pub next_tick: u64,
+}
+
+impl<'a> Region<'a> {
+    pub fn new(
+        (plan, grid): (&'a Plan, Grid),
+        nodes: Range<usize>,
+        events: &EventPlayer,
+        starter: &Starter,
+    ) -> Result<Self, Error> {
+        let (clocks, mut inputs) =
+            (stimulus::clocks(plan, nodes.clone()), Inputs::new(nodes.len()));
+        let (outputs, present) =
+            (Planes::new(OUTPUT_BITS, nodes.len()), &events.present[nodes.clone()]);
+        Ok(Self {
+            vectors: starter.vectors,
+            links: Arc::clone(&events.links),
+            activity: Activity::new(outputs.block_count()),
+            hardware: Upsets::new(plan, grid, nodes.clone(), starter.start(&clocks)?),
+            stimulus: Stimulus::new(plan, grid, nodes.clone(), (&clocks, present), &mut inputs),
+            checks: Checks::new(plan, grid, nodes.clone(), &clocks),
+            outbox: Vec::new(),
+            next_tick: 0,
+            nodes,
+            clocks,
+            inputs,
+            outputs,
+        })
+    }
+
+    /// The first half of a tick. After it, every pin shows its value for the tick.
+    pub fn settle<'n>(
+        &mut self,
+        tick: u64,
+        notices: impl Iterator<Item = &'n Notice>,
+        cue: Option<&Cue<'a>>,
+    ) -> Result<(), ToolError> {
+        let Self { clocks, inputs, outputs, hardware, stimulus, checks, .. } = self;
+        clocks.advance_to(tick);
+        for notice in notices {
+            match notice {
+                Notice::Transmission(transmission) => {
+                    stimulus.hear(transmission, &self.links, inputs)
+                }
+                Notice::Tip(tip) => checks.hear(*tip, &self.links, clocks),
+            }
+        }
+        if let Some(cue) = cue {
+            stimulus.follow(cue, clocks, self.vectors, inputs);
+            hardware.follow(cue);
+            cue.frame.iter().for_each(|frame| self.links = Arc::clone(&frame.links));
+        }
+        stimulus.drive(clocks, &self.links, inputs);
+
+        checks.prepare(clocks, &inputs.planes, hardware);
+        hardware.tick(&inputs.planes, clocks, outputs)?;
+        for &(node, hits_timer) in &hardware.struck {
+            self.outbox.push(Notice::Tip(checks.excuse(node, hits_timer, clocks)));
+        }
+        checks.compare(clocks, inputs, outputs, self.vectors);
+        inputs.planes.forget_writes();
+        Ok(())
+    }
+
+    /// The second half: the outputs are judged and answered, and the model takes the clock edge.
+    pub fn react(&mut self) {
+        let Self { clocks, inputs, outputs, activity, stimulus, checks, outbox, .. } = self;
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                activity.find(&inputs.planes, outputs, &clocks.clocked);
+                let pins = Pins { clocks, inputs: &inputs.planes, outputs, activity };
+                checks.observe(pins, |tip| outbox.push(Notice::Tip(tip)));
+            },
+        );
+        stimulus
+            .react((clocks, outputs, activity), inputs, |it| outbox.push(Notice::Transmission(it)));
+        outputs.forget_writes();
+
+        let (now, is_busy) = (clocks.tick, activity.goes_on || inputs.planes.written() != 0);
+        self.next_tick = if is_busy { now + 1 } else { self.hardware.next_tick(now) };
+        if self.next_tick > now + 1 {
+            self.next_tick =
+                self.next_tick.min(stimulus.next_tick(now)).min(checks.next_tick(now, inputs));
+        }
+    }
+}

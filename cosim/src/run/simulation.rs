@@ -1,0 +1,205 @@
+//! The whole network, from one tick at which something happens to the next.
+
+use super::post::Post;
+use super::region::Region;
+use super::{Failure, FailureKind, Mismatch};
+use crate::check::{Breach, Convergence, Difference, Ending, Skew};
+use crate::device::engine::Starter;
+use crate::device::pins::ports::output;
+use crate::device::pins::{NodeSet, Row};
+use crate::error::Error;
+use crate::scenario::{Grid, Plan};
+use crate::stimulus::{Cue, EventPlayer};
+use rayon::prelude::*;
+use sstdma_toolchain::ToolError;
+
+/// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
+const MOST_REGION_NODES: usize = 8 * Row::LANES;
+
+/// What each node did in the frame that was judged last.
+#[derive(Default)]
+pub(crate) struct FrameLog {
+    /// It won or lost a competition.
+    pub competed: Vec<bool>,
+    /// It was in lock-step throughout.
+    pub checked: Vec<bool>,
+}
+
+pub(crate) struct Simulation<'a> {
+    pub plan: &'a Plan,
+    pub grid: Grid,
+    /// The one in progress, or between two the one after the last.
+    pub tick: u64,
+    pub events: EventPlayer<'a>,
+    pub(super) regions: Vec<Region<'a>>,
+    pub(super) region_nodes: usize,
+    parallel: bool,
+    post: Post,
+    /// The tick at which the frame in progress is judged.
+    verdict_at: u64,
+    pub convergence: Convergence,
+    pub frame: FrameLog,
+    pub(super) skew: Skew,
+    /// Those of the first clock that has any.
+    pub mismatches: Vec<Mismatch>,
+    /// The first breach of a rule.
+    pub failure: Option<Failure>,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(plan: &'a Plan, starter: &Starter) -> Result<Self, Error> {
+        let nodes = plan.names().len();
+        let even_share = nodes.div_ceil(nodes.div_ceil(MOST_REGION_NODES));
+        Self::in_regions_of(even_share.next_multiple_of(Row::LANES), plan, starter)
+    }
+
+    /// Any multiple of 64 nodes gives the same result.
+    pub(super) fn in_regions_of(
+        size: usize,
+        plan: &'a Plan,
+        starter: &Starter,
+    ) -> Result<Self, Error> {
+        let (nodes, grid) = (plan.names().len(), Grid::new(plan));
+        let events = EventPlayer::new(plan, grid)?;
+        let region = |first: usize| {
+            Region::new((plan, grid), first..nodes.min(first + size), &events, starter)
+        };
+        Ok(Self {
+            plan,
+            grid,
+            tick: 0,
+            regions: (0..nodes).step_by(size).map(region).collect::<Result<_, _>>()?,
+            region_nodes: size,
+            parallel: starter.threads > 1 && nodes > size,
+            post: Post::new(plan, size),
+            verdict_at: grid.verdict_on(0),
+            convergence: Convergence::new(nodes),
+            frame: FrameLog::default(),
+            skew: Skew::new(plan.settings.protocol().slots, grid.slot_ticks()),
+            mismatches: Vec::new(),
+            failure: None,
+            events,
+        })
+    }
+
+    /// The next in which anything can happen.
+    pub fn next_tick(&self) -> u64 {
+        if !self.post.is_empty {
+            return self.tick;
+        }
+        let of_regions = self.regions.iter().map(|region| region.next_tick);
+        of_regions.fold(self.events.next_tick.min(self.verdict_at), u64::min)
+    }
+
+    /// Takes a tick, which may be any from [`Self::tick`] to [`Self::next_tick`]. `look` is called
+    /// while every pin shows its value.
+    pub fn take(
+        &mut self,
+        tick: u64,
+        look: Option<&mut dyn FnMut(&Self) -> Result<(), Error>>,
+    ) -> Result<(), Error> {
+        self.tick = tick;
+        let mut cue = self.events.cue(tick)?;
+        let frame = cue.as_mut().and_then(|cue| cue.frame.as_mut());
+        if let Some(frame) = frame.filter(|frame| !frame.actions.is_empty()) {
+            self.convergence.network_changed(
+                frame.number,
+                std::mem::take(&mut frame.struck),
+                self.plan.graph(),
+            );
+        }
+        if let Some(look) = look {
+            for (index, region) in self.regions.iter_mut().enumerate() {
+                region.settle(tick, self.post.notices_for(index), cue.as_ref())?;
+            }
+            look(self)?;
+            self.regions.iter_mut().for_each(Region::react);
+        } else {
+            self.step_regions(cue.as_ref())?;
+        }
+        self.post.collect(self.regions.iter_mut().map(|region| &mut region.outbox));
+        self.gather_failures();
+        if tick == self.verdict_at {
+            self.judge_frame();
+        }
+        self.tick += 1;
+        Ok(())
+    }
+
+    fn step_regions(&mut self, cue: Option<&Cue<'a>>) -> Result<(), ToolError> {
+        let (tick, post) = (self.tick, &self.post);
+        let step = |(index, region): (usize, &mut Region<'a>)| {
+            if region.next_tick <= tick || cue.is_some() || !post.is_empty {
+                region.settle(tick, post.notices_for(index), cue)?;
+                region.react();
+            }
+            Ok(())
+        };
+        match self.parallel {
+            true => self.regions.par_iter_mut().enumerate().try_for_each(step),
+            false => self.regions.iter_mut().enumerate().try_for_each(step),
+        }
+    }
+
+    /// Makes the frame that has just been judged the last.
+    pub fn close(&mut self) {
+        (self.events.closed, self.verdict_at) = (true, u64::MAX);
+    }
+
+    /// No packet that has been sent is still on its way to an upper layer.
+    pub fn has_delivered_all(&self) -> bool {
+        self.post.is_empty && self.regions.iter().all(|region| region.stimulus.has_delivered_all())
+    }
+
+    fn gather_failures(&mut self) {
+        let differences = self.regions.iter().flat_map(|region| {
+            let found = region.checks.lock_step.differences.iter();
+            found.map(|&found| Difference { node: region.nodes.start + found.node, ..found })
+        });
+        if self.mismatches.is_empty() {
+            self.mismatches = differences.map(|found| self.mismatch(found)).collect();
+        }
+        if let Some(breach) = self.regions.iter().find_map(|region| region.checks.breach) {
+            self.record(breach);
+        }
+    }
+
+    fn mismatch(&self, Difference { node, port, hardware, model }: Difference) -> Mismatch {
+        let (clock, (frame, slot)) =
+            (self.node(node).clock_at(self.tick), self.grid.frame_and_slot(self.tick));
+        let node = self.plan.names()[node].clone();
+        Mismatch { node, clock, frame, slot, signal: port.name, hardware, model }
+    }
+
+    fn record(&mut self, Breach { node, rule }: Breach) {
+        let (name, (frame, slot)) = (&self.plan.names()[node], self.grid.frame_and_slot(self.tick));
+        let clock = self.node(node).clock_at(self.tick);
+        let message = format!("node {name} {rule} (clock {clock}, frame {frame}, slot {slot})");
+        self.failure.get_or_insert(Failure { kind: FailureKind::Rule, message });
+    }
+
+    /// Legality is a matter of who holds what at one moment, wherever each node is in its own frame.
+    fn judge_frame(&mut self) {
+        let (mut assignment, mut frame) = (Vec::new(), FrameLog::default());
+        for Region { nodes, outputs, checks, .. } in &mut self.regions {
+            let competed = std::mem::replace(&mut checks.competed, NodeSet::empty(nodes.len()));
+            for node in 0..nodes.len() {
+                let holding = outputs.is_high(output::holding, node);
+                assignment.push(holding.then(|| outputs.get(output::held_slot, node) as u16));
+                frame.competed.push(competed.has(node));
+                frame.checked.push(checks.lock_step.in_lock_step.has(node));
+            }
+            self.skew.absorb(&checks.exposure.skew);
+        }
+        let ending = Ending {
+            graph: &self.events.links.sensing,
+            present: &self.events.present,
+            assignment,
+            unchecked: frame.checked.iter().position(|checked| !checked),
+            jammed: self.events.jams > 0,
+        };
+        self.convergence.judge(self.plan, ending).unwrap_or_else(|breach| self.record(breach));
+        (self.frame, self.verdict_at) =
+            (frame, self.grid.verdict_on(self.convergence.frames_judged));
+    }
+}

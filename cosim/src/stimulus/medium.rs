@@ -1,0 +1,415 @@
+//! The air and the half-duplex radios: who senses a transmission when, and who receives it.
+//!
+//! ```text
+//! sender's pin       _‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾____________
+//! sender deaf        _‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾_________   + turn_back
+//! energy at receiver _______‾‾‾‾‾‾‾‾‾‾‾‾‾‾__________   + turnaround + propagation
+//! receiver's carrier ___________‾‾‾‾‾‾‾‾‾‾‾‾‾_______   + detection, + release
+//! ```
+
+use crate::device::pins::{Burst, Group, Inputs};
+use crate::due::TickQueue;
+use crate::scenario::Delays;
+use crate::world::topology::distance;
+use crate::world::{Links, neighbours_among};
+use foldhash::fast::FixedState;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A transmitter has gone on or off.
+pub(crate) struct Transmission {
+    /// As the network numbers it.
+    pub sender: usize,
+    pub(super) tick: u64,
+    pub(super) change: Change,
+}
+
+pub(super) enum Change {
+    Begins(Burst),
+    Ends(Option<Payload>),
+}
+
+/// What a packet carried.
+#[derive(Clone)]
+pub(super) struct Payload {
+    pub bytes: Arc<[u8]>,
+    /// The PHY finished it.
+    pub whole: bool,
+}
+
+/// A packet, and the nodes that it has reached.
+pub(super) struct Arrival<'a> {
+    pub bytes: &'a Arc<[u8]>,
+    pub intact: &'a Group,
+    pub damaged: &'a Group,
+}
+
+/// One beacon or one packet, from its sender's pin until the last radio is done with it.
+#[derive(Default)]
+struct Wave {
+    sender: usize,
+    is_packet: bool,
+    stage: Stage,
+    /// Those that sense it, then those in data range. They are fixed at its start, so that it ends
+    /// at the nodes where it began.
+    reached: Vec<Reach>,
+    sensing: usize,
+    payload: Option<Payload>,
+    intact: Group,
+    damaged: Group,
+    steps_due: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Reach {
+    node: u32,
+    delay: u32,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Stage {
+    #[default]
+    TurningAround,
+    Radiating,
+    Detectable,
+    Over,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Radiate,
+    BecomeDetectable,
+    Arrive,
+    Detect,
+    Depart,
+    Release,
+    TurnBack,
+    Deliver,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Radio {
+    detected: u32,
+    deaf: u32,
+    /// Transmissions from within data range that are at the antenna.
+    arriving: u32,
+    /// Since the antenna was last quiet: who came first, and what has spoiled reception.
+    first_sender: u32,
+    spoiled: bool,
+    hidden_terminal: bool,
+}
+
+/// The air at the antennas of one range of nodes.
+pub(super) struct Medium {
+    delays: Delays,
+    pub nodes: Range<usize>,
+    radios: Vec<Radio>,
+    waves: Vec<Wave>,
+    /// The places in `waves` that are free.
+    spare: Vec<usize>,
+    wave_of_sender: HashMap<usize, usize, FixedState>,
+    /// Each with its wave, and the part of `reached` that it comes to.
+    steps: TickQueue<(Step, u32, Range<u32>)>,
+    /// Packets that have ended but not yet been handed to their receivers.
+    pub packets_in_flight: usize,
+    pub collided: u64,
+    pub hidden_terminal: u64,
+}
+
+impl Medium {
+    pub fn new(delays: Delays, nodes: Range<usize>) -> Self {
+        Self {
+            delays,
+            radios: vec![Radio::default(); nodes.len()],
+            nodes,
+            waves: Vec::new(),
+            spare: Vec::new(),
+            wave_of_sender: HashMap::default(),
+            steps: TickQueue::default(),
+            packets_in_flight: 0,
+            collided: 0,
+            hidden_terminal: 0,
+        }
+    }
+
+    /// `senses` says whether a node in range will notice the carrier.
+    pub fn hear(
+        &mut self,
+        &Transmission { sender, tick, ref change }: &Transmission,
+        links: &Links,
+        senses: impl Fn(usize) -> bool,
+        inputs: &mut Inputs,
+    ) {
+        match change {
+            Change::Begins(burst) => {
+                let wave = self.new_wave(sender, *burst, links, senses);
+                self.wave_of_sender.insert(sender, wave);
+                self.at_sender(tick + self.delays.turnaround, Step::Radiate, wave);
+                if self.nodes.contains(&sender) {
+                    let radio = &mut self.radios[sender - self.nodes.start];
+                    radio.deaf += 1;
+                    radio.spoiled = true;
+                    inputs.carrier(sender - self.nodes.start, false);
+                }
+            }
+            Change::Ends(payload) => self.end(tick, sender, payload.clone()),
+        }
+    }
+
+    fn new_wave(
+        &mut self,
+        sender: usize,
+        burst: Burst,
+        links: &Links,
+        senses: impl Fn(usize) -> bool,
+    ) -> usize {
+        let index = self.spare.pop().unwrap_or(self.waves.len());
+        if index == self.waves.len() {
+            self.waves.push(Wave::default());
+        }
+        let (wave, longest) = (&mut self.waves[index], self.delays.propagation as u32);
+        let reach = |&node: &u32| Reach {
+            node: node - self.nodes.start as u32,
+            delay: links.places.as_ref().map_or(longest, |places| {
+                (distance(places[sender], places[node as usize]) as u32).min(longest)
+            }),
+        };
+        let in_range = neighbours_among(&links.sensing, sender, &self.nodes).iter();
+        wave.reached.clear();
+        wave.reached.extend(in_range.filter(|&&node| senses(node as usize)).map(reach));
+        wave.sensing = wave.reached.len();
+        wave.intact.words.clear();
+        wave.damaged.words.clear();
+        wave.reached.extend(neighbours_among(&links.data, sender, &self.nodes).iter().map(reach));
+        (wave.sender, wave.is_packet) = (sender, burst == Burst::Packet);
+        (wave.stage, wave.payload) = (Stage::TurningAround, None);
+        index
+    }
+
+    fn end(&mut self, tick: u64, sender: usize, payload: Option<Payload>) {
+        let Some(wave) = self.wave_of_sender.remove(&sender) else { return };
+        let (delays, stage) =
+            (self.delays, std::mem::replace(&mut self.waves[wave].stage, Stage::Over));
+        self.at_sender(tick + delays.turn_back, Step::TurnBack, wave);
+        if stage == Stage::Detectable {
+            self.spread(tick + delays.release, Step::Release, wave);
+        }
+        if stage != Stage::TurningAround {
+            self.spread(tick, Step::Depart, wave);
+        }
+        if payload.is_some() {
+            self.at_sender(tick + delays.propagation, Step::Deliver, wave);
+            self.packets_in_flight += 1;
+            self.waves[wave].payload = payload;
+        }
+    }
+
+    fn at_sender(&mut self, tick: u64, step: Step, wave: usize) {
+        self.waves[wave].steps_due += 1;
+        self.steps.add(tick, (step, wave as u32, 0..0));
+    }
+
+    /// The step reaches each neighbour after its link's delay.
+    fn spread(&mut self, tick: u64, step: Step, index: usize) {
+        let wave = &mut self.waves[index];
+        let (sensing, in_data_range) = wave.reached.split_at(wave.sensing);
+        let (mut start, reached) = match step {
+            Step::Arrive | Step::Depart => (sensing.len() as u32, in_data_range),
+            _ => (0, sensing),
+        };
+        for together in reached.chunk_by(|a, b| a.delay == b.delay) {
+            let end = start + together.len() as u32;
+            self.steps.add(tick + u64::from(together[0].delay), (step, index as u32, start..end));
+            wave.steps_due += 1;
+            start = end;
+        }
+    }
+
+    pub fn next_tick(&self) -> u64 {
+        self.steps.earliest()
+    }
+
+    /// Takes the steps up to `now`, and gives `deliver` the packets that have reached their receivers.
+    pub fn drive(
+        &mut self,
+        now: u64,
+        links: &Links,
+        inputs: &mut Inputs,
+        mut deliver: impl FnMut(Arrival),
+    ) {
+        while let Some((tick, (step, index, reached))) = self.steps.take_due(now) {
+            let (index, reached) = (index as usize, reached.start as usize..reached.end as usize);
+            let wave = &mut self.waves[index];
+            match step {
+                Step::Radiate | Step::BecomeDetectable if wave.stage == Stage::Over => {}
+                Step::Radiate => {
+                    wave.stage = Stage::Radiating;
+                    self.spread(tick, Step::Arrive, index);
+                    self.at_sender(tick + self.delays.detection, Step::BecomeDetectable, index);
+                }
+                Step::BecomeDetectable => {
+                    wave.stage = Stage::Detectable;
+                    self.spread(tick, Step::Detect, index);
+                }
+                Step::Arrive => self.arrive(index, reached, links),
+                Step::Depart => self.depart(index, reached),
+                Step::Detect | Step::Release => {
+                    let change = if matches!(step, Step::Detect) { 1 } else { -1 };
+                    for node in wave.reached[reached].iter().map(|reach| reach.node as usize) {
+                        inputs.carrier(node, self.radios[node].detect(change));
+                    }
+                }
+                Step::TurnBack if self.nodes.contains(&wave.sender) => {
+                    let node = wave.sender - self.nodes.start;
+                    self.radios[node].deaf -= 1;
+                    self.sense(node, 0, inputs);
+                }
+                Step::TurnBack => {}
+                Step::Deliver => {
+                    self.packets_in_flight -= 1;
+                    let Wave { payload, intact, damaged, .. } = &*wave;
+                    payload.iter().for_each(|Payload { bytes, .. }| {
+                        deliver(Arrival { bytes, intact, damaged })
+                    });
+                }
+            }
+            let wave = &mut self.waves[index];
+            wave.steps_due -= 1;
+            if wave.steps_due == 0 && wave.stage == Stage::Over {
+                self.spare.push(index);
+            }
+        }
+    }
+
+    /// Energy that raises the carrier pin comes (+1) or goes (−1).
+    pub fn sense(&mut self, node: usize, change: i32, inputs: &mut Inputs) {
+        inputs.carrier(node, self.radios[node].detect(change));
+    }
+
+    /// Energy that is no transmission of ours, and spoils reception, comes (+1) or goes (−1).
+    pub fn spoil(&mut self, node: usize, change: i32) {
+        let radio = &mut self.radios[node];
+        (radio.spoiled, radio.first_sender) = (true, (self.nodes.start + node) as u32);
+        radio.arriving = radio.arriving.wrapping_add_signed(change);
+    }
+
+    fn arrive(&mut self, wave: usize, reached: Range<usize>, links: &Links) {
+        let wave = &self.waves[wave];
+        for reach in &wave.reached[reached] {
+            let radio = &mut self.radios[reach.node as usize];
+            if radio.arriving == 0 {
+                radio.first_sender = wave.sender as u32;
+                (radio.spoiled, radio.hidden_terminal) = (radio.deaf > 0, false);
+            } else {
+                let first = radio.first_sender as usize;
+                radio.spoiled = true;
+                radio.hidden_terminal |= wave.is_packet
+                    && first != wave.sender
+                    && !links.sensing.has_edge(wave.sender, first);
+            }
+            radio.arriving += 1;
+        }
+    }
+
+    /// A receiver hands up the packet that reached it first, damaged if anything overlapped it.
+    fn depart(&mut self, wave: usize, reached: Range<usize>) {
+        let wave = &mut self.waves[wave];
+        for node in wave.reached[reached].iter().map(|reach| reach.node as usize) {
+            let radio = &mut self.radios[node];
+            radio.arriving -= 1;
+            let Some(payload) = &wave.payload else { continue };
+            self.collided += u64::from(radio.spoiled);
+            self.hidden_terminal += u64::from(radio.hidden_terminal);
+            if !radio.spoiled && payload.whole {
+                wave.intact.add(node);
+            } else if radio.first_sender as usize == wave.sender && radio.deaf == 0 {
+                wave.damaged.add(node);
+            }
+        }
+    }
+}
+
+impl Radio {
+    /// Gives the level of the carrier pin.
+    #[inline]
+    fn detect(&mut self, change: i32) -> bool {
+        self.detected = self.detected.wrapping_add_signed(change);
+        (self.detected > 0) & (self.deaf == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::pins::ports::input;
+    use sstdma_model::Graph;
+
+    const DELAYS: Delays = Delays {
+        turnaround: 3,
+        propagation: 2,
+        detection: 5,
+        release: 4,
+        turn_back: 7,
+        preamble: 0,
+        byte: 1,
+        radio: None,
+    };
+
+    struct Heard {
+        carrier_at_1: Vec<u64>,
+        intact: u64,
+        medium: Medium,
+    }
+
+    /// Plays packets, given as sender and ticks, on the line 0 - 1 - 2.
+    fn play(packets: &[(usize, Range<u64>)]) -> Heard {
+        let line = Arc::new(Graph::new(3, &[(0, 1), (1, 2)]));
+        let links = Links { sensing: line.clone(), data: line, places: None };
+        let (mut medium, mut inputs) = (Medium::new(DELAYS, 0..3), Inputs::new(3));
+        let (mut carrier_at_1, mut intact) = (vec![], 0);
+        for tick in 0..100 {
+            medium.drive(tick, &links, &mut inputs, |arrival| intact += arrival.intact.len());
+            carrier_at_1.extend(inputs.planes.is_high(input::carrier, 1).then_some(tick));
+            for &(sender, Range { start, end }) in packets {
+                let change = match tick {
+                    _ if tick == start => Change::Begins(Burst::Packet),
+                    _ if tick == end => {
+                        Change::Ends(Some(Payload { bytes: [1].into(), whole: true }))
+                    }
+                    _ => continue,
+                };
+                medium.hear(&Transmission { sender, tick, change }, &links, |_| true, &mut inputs);
+            }
+        }
+        Heard { carrier_at_1, intact, medium }
+    }
+
+    #[test]
+    fn the_carrier_follows_by_the_sum_of_the_delays() {
+        let heard = play(&[(0, 10..30)]);
+        assert_eq!(heard.carrier_at_1, Vec::from_iter(10 + 3 + 2 + 5..30 + 2 + 4));
+        assert_eq!((heard.intact, heard.medium.collided), (1, 0));
+    }
+
+    #[test]
+    fn a_burst_too_short_to_detect_is_not_sensed() {
+        assert!(play(&[(0, 10..17)]).carrier_at_1.is_empty());
+    }
+
+    #[test]
+    fn a_transmitter_is_deaf_until_it_has_turned_back() {
+        let heard = play(&[(1, 5..20), (0, 10..30)]);
+        assert_eq!(heard.carrier_at_1, Vec::from_iter(20 + 7..36));
+        // Only node 2, which hears node 1 alone, gets anything.
+        assert_eq!((heard.intact, heard.medium.collided, heard.medium.hidden_terminal), (1, 2, 0));
+    }
+
+    #[test]
+    fn hidden_terminals_collide_only_if_they_overlap() {
+        let overlapping = play(&[(0, 10..30), (2, 25..40)]);
+        assert_eq!((overlapping.intact, overlapping.medium.hidden_terminal), (0, 2));
+        let in_turn = play(&[(0, 10..30), (2, 28..40)]);
+        assert_eq!((in_turn.intact, in_turn.medium.collided), (2, 0));
+    }
+}

@@ -1,0 +1,187 @@
+//! Everything that drives the hardware's inputs. Nothing here judges its outputs.
+//!
+//! Events and links belong to the whole network. A [`Stimulus`] serves one range of nodes, which
+//! it numbers from 0, and learns of the others' transmissions by [`Transmission`]s.
+
+mod events;
+mod medium;
+mod noise;
+mod pulses;
+mod receivers;
+mod sources;
+mod transmitters;
+mod upsets;
+
+pub(crate) use events::{Cue, EventPlayer};
+pub(crate) use medium::Transmission;
+pub(crate) use pulses::clocks;
+pub(crate) use upsets::Upsets;
+
+use crate::device::pins::ports::output;
+use crate::device::pins::{Activity, Burst, Clocks, Inputs, Keying, Planes, Vectors};
+use crate::scenario::{Action, Grid, Plan};
+use crate::world::Links;
+use medium::{Change, Medium};
+use noise::NoisyMedium;
+use pulses::Pulses;
+use receivers::Receivers;
+use sources::Sources;
+use std::ops::Range;
+use transmitters::Transmitters;
+
+pub(crate) struct Stimulus<'a> {
+    plan: &'a Plan,
+    nodes: Range<usize>,
+    pulses: Pulses<'a>,
+    air: NoisyMedium<'a>,
+    sources: Sources<'a>,
+    transmitters: Transmitters<'a>,
+    receivers: Receivers,
+    entropy: Vec<u32>,
+}
+
+/// What only the sources and the air know of the packets.
+#[derive(Clone, Copy)]
+pub(crate) struct Tally {
+    pub offered: u64,
+    pub collided: u64,
+    pub hidden_terminal: u64,
+    /// The longest that one has been at the head of its queue before it started.
+    pub longest_wait_ticks: u64,
+}
+
+impl<'a> Stimulus<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        grid: Grid,
+        nodes: Range<usize>,
+        (clocks, present): (&Clocks, &[bool]),
+        inputs: &mut Inputs,
+    ) -> Self {
+        present.iter().enumerate().for_each(|(node, &there)| inputs.enable(node, there));
+        Self {
+            plan,
+            pulses: Pulses::new(plan, grid, nodes.start, clocks),
+            air: NoisyMedium::new(plan, Medium::new(plan.delays, nodes.clone())),
+            sources: Sources::new(plan, nodes.clone(), inputs),
+            transmitters: Transmitters::new(plan, nodes.clone()),
+            receivers: Receivers::new(nodes.len(), &mut inputs.planes),
+            entropy: vec![0; nodes.len().next_multiple_of(64)],
+            nodes,
+        }
+    }
+
+    /// A transmitter that may reach these nodes went on or off in the tick before.
+    pub fn hear(&mut self, transmission: &Transmission, links: &Links, inputs: &mut Inputs) {
+        self.air.hear(transmission, links, inputs);
+    }
+
+    pub fn follow(&mut self, cue: &Cue, clocks: &Clocks, vectors: Vectors, inputs: &mut Inputs) {
+        vectors.run(
+            #[inline(always)]
+            || self.draw_entropy(cue.slot, inputs),
+        );
+        self.air.raise_false_carriers(cue.slot, cue.ticks.clone());
+        let Some(frame) = &cue.frame else { return };
+        for (_, action) in frame.actions {
+            match action {
+                Action::Restart(node) if self.nodes.contains(node) => {
+                    self.pulses.restart(node - self.nodes.start, clocks)
+                }
+                Action::Jam(nodes) => self.air.jam(nodes, 1, inputs),
+                Action::EndJam(nodes) => self.air.jam(nodes, -1, inputs),
+                _ => {}
+            }
+        }
+        for (node, &there) in frame.present[self.nodes.clone()].iter().enumerate() {
+            if there && !inputs.nodes[node].enable {
+                self.sources.wait_from(clocks.tick, node);
+            }
+            inputs.enable(node, there);
+            // Frame 0 is silent, so a packet queued in it would only sit in the count as a backlog.
+            if there && frame.number > 0 {
+                self.sources.offer(clocks.tick, node, inputs);
+            }
+        }
+    }
+
+    /// Gives every node its noise for the `slot`-th slot of the run.
+    #[inline(always)]
+    fn draw_entropy(&mut self, slot: u64, inputs: &mut Inputs) {
+        let (size, Range { start, end }) = (self.plan.nodes_per_trial(), self.nodes.clone());
+        for trial in start / size..end.div_ceil(size) {
+            let (entropy, first) = (self.plan.entropy(self.plan.trial_seeds[trial]), trial * size);
+            let nodes = first.max(start)..end.min(first + size);
+            let words = &mut self.entropy[nodes.start - start..];
+            for (node, word) in nodes.zip(words) {
+                *word = entropy.word((node - first) as u32, slot);
+            }
+        }
+        inputs.entropy(&self.entropy);
+    }
+
+    /// Gives every input its value for the tick.
+    pub fn drive(&mut self, clocks: &Clocks, links: &Links, inputs: &mut Inputs) {
+        self.pulses.drive(clocks, &mut inputs.planes);
+        self.sources.drive(clocks.tick, inputs);
+        self.transmitters.drive(clocks.tick, inputs);
+        self.air.drive(clocks.tick, links, inputs, |arrival| self.receivers.start(arrival));
+        self.receivers.drive(clocks.tick, &mut inputs.planes);
+    }
+
+    /// Answers the hardware's outputs, as the tick ends.
+    pub fn react(
+        &mut self,
+        (clocks, outputs, activity): (&Clocks, &Planes, &Activity),
+        inputs: &mut Inputs,
+        mut announce: impl FnMut(Transmission),
+    ) {
+        let tick = clocks.tick;
+        for handshake in &activity.handshakes {
+            if handshake.to_phy {
+                self.transmitters.take_byte(handshake.node, outputs, inputs);
+            }
+            if handshake.from_source {
+                self.sources.byte_taken(tick, handshake.node, inputs);
+            }
+        }
+        for &Keying { node, ended, began } in &activity.keyings {
+            let sender = self.nodes.start + node;
+            if let Some(burst) = ended {
+                let is_packet = burst == Burst::Packet;
+                let packet = is_packet.then(|| self.transmitters.end(node, outputs, inputs));
+                announce(Transmission { sender, tick, change: Change::Ends(packet.flatten()) });
+            }
+            if let Some(burst) = began {
+                if burst == Burst::Packet {
+                    self.transmitters.begin(tick, node, outputs.get(output::phy_tx_length, node));
+                }
+                announce(Transmission { sender, tick, change: Change::Begins(burst) });
+            }
+        }
+        self.receivers.react(outputs, &clocks.clocked, &mut inputs.planes);
+    }
+
+    /// No input changes before this tick, unless an output does or a cue comes.
+    pub fn next_tick(&self, now: u64) -> u64 {
+        if !self.receivers.is_idle() {
+            return now + 1;
+        }
+        let of_packets = self.sources.next_tick().min(self.transmitters.next_tick());
+        of_packets.min(self.pulses.next_tick()).min(self.air.next_tick())
+    }
+
+    /// No packet that has been sent is still on its way to an upper layer.
+    pub fn has_delivered_all(&self) -> bool {
+        self.receivers.is_idle() && self.air.medium.packets_in_flight == 0
+    }
+
+    pub fn tally(&self) -> Tally {
+        Tally {
+            offered: self.sources.offered,
+            collided: self.air.medium.collided,
+            hidden_terminal: self.air.medium.hidden_terminal,
+            longest_wait_ticks: self.sources.longest_wait,
+        }
+    }
+}
