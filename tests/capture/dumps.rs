@@ -141,3 +141,22 @@ fn bits_are_found_however_their_vector_is_declared() {
         run(&text, &format!("--from tx --to {to}")).exits(2).says(cause);
     }
 }
+
+#[test]
+fn a_rise_from_floating_is_not_passed_over() {
+    for changes in ["#90 zt #100 1t #9000 1c", "#60 1t #70 1c #80 zt 0c #100 1t #9000 1c"] {
+        run(after_one_delay(changes), "--limit 1us").exits(1).says("hides the delay of 1 edge");
+    }
+    for text in
+        [after_one_delay("#90 zt zc #95 0t 0c"), vcd(WIRES, "#0 zt 0c #5 1t #6 0t #10 1t #40 1c\n")]
+    {
+        assert_eq!(run(text, "--limit 30ns").exits(0).stderr, "");
+    }
+}
+
+#[test]
+fn a_name_that_fits_only_the_end_of_a_word_is_warned_of() {
+    let named = |name| run(vcd(&WIRES.replace("cs", name), ONE_DELAY), "").exits(0);
+    named("ncs").says("no signal is named `cs`, so `ncs` is used");
+    assert_eq!(named("radio_cs").stderr, "");
+}

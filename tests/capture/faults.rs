@@ -115,3 +115,18 @@ fn sigroks_options_give_the_same_delays() {
     desk.refuses(&capture("no-header", unnamed), "--sample-rate");
     desk.refuses(&capture("record", named), "`record`");
 }
+
+#[test]
+fn the_wrong_export_of_an_analyser_points_to_the_right_one() {
+    let desk = Desk::new();
+    for (text, advice) in [
+        ("name,type,start_time,duration,data\nSerial,data,0.1,0.001,0x41\n", "raw data"),
+        ("Time [s],tx,cs\n0,0.01,0.02\n", "digital channels"),
+        ("libsigrok 0.5.2\nAcquisition with 1/4 channels at 24 MHz\n0:00000000\n", "-O vcd"),
+        ("; Channels (3/3): tx, cs, A0\nA0: 0.0 mV DC\nA0: 3.0902 V DC\n", "without analog"),
+    ] {
+        desk.write("saved", text).refuses(&format!("capture saved {SIGNALS}"), advice);
+    }
+    desk.shell("tar czf saved.tgz saved").exits(0);
+    desk.refuses(&format!("capture saved.tgz {SIGNALS}"), "tar -xf");
+}

@@ -70,7 +70,7 @@ impl Declarations {
                     "Vivado's ILA counts samples, though it writes a timescale of 1 ps: \
                          give its clock with --sample-rate"
                 }
-                false => "the file has no timescale: give --sample-rate",
+                false => "the file has no timescale that can be read: give --sample-rate",
             })
         })?;
         let replaced = stated.filter(|unit| (unit / femtoseconds - 1.0).abs() > 1e-9).map(|unit| {

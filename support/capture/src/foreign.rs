@@ -1,6 +1,7 @@
 //! Names the formats that are not read, and says how to convert each.
 
 use sstdma_input::InputError;
+use sstdma_input::open::other_packing;
 use std::path::Path;
 
 struct Format {
@@ -18,10 +19,9 @@ enum Mark {
 }
 
 const ZIP: &[u8] = b"PK\x03\x04";
-const UNPACK: &str = "unpack it, since only gzip is unpacked here";
 
 #[rustfmt::skip]
-const FORMATS: [Format; 19] = {
+const FORMATS: [Format; 17] = {
     use Mark::{None, Start, ZipMember};
     const fn format(name: &'static str, mark: Mark, extensions: &'static [&'static str], advice: &'static str) -> Format {
         Format { name, mark, extensions, advice }
@@ -48,10 +48,9 @@ const FORMATS: [Format; 19] = {
         format("GTKWave's LXT2", Start(b"\x13\x80"), &["lxt2", "lx2"], "convert it with `lxt2vcd FILE >capture.vcd`"),
         format("GTKWave's VZT", Start(b"VZ\0"), &["vzt"], "convert it with `vzt2vcd FILE >capture.vcd`"),
         format("a spreadsheet", ZipMember("xl/"), &["xlsx", "xls", "ods"], "save it as CSV"),
-        format("a zip archive", Start(ZIP), &[], UNPACK),
-        format("packed with bzip2", Start(b"BZh"), &[], UNPACK),
-        format("packed with xz", Start(b"\xfd7zXZ"), &[], UNPACK),
-        format("packed with zstd", Start(b"\x28\xb5\x2f\xfd"), &[], UNPACK),
+        format("sigrok's drawing in text", Start(b"libsigrok "), &[], "export it with `-O vcd` or `-O csv`"),
+        format("a table of Logic 2's analyzers", Start(b"name,type,start_time,"), &[],
+            "export the capture's raw data as CSV"),
     ]
 };
 
@@ -69,7 +68,10 @@ pub(super) fn by_content(start: &[u8], path: &Path) -> Option<InputError> {
         Mark::ZipMember(name) => is_zip && memchr::memmem::find(start, name.as_bytes()).is_some(),
         Mark::None => false,
     };
-    by_extension(path).filter(|_| is_zip).or_else(|| FORMATS.iter().find(fits).map(Format::refusal))
+    let named = by_extension(path).filter(|_| is_zip);
+    named
+        .or_else(|| FORMATS.iter().find(fits).map(Format::refusal))
+        .or_else(|| other_packing(start).map(InputError::new))
 }
 
 /// For a file whose content is not recognised.

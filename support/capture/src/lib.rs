@@ -85,8 +85,11 @@ struct Reading {
 impl Capture {
     /// The FST library panics on some damaged files. That becomes an error, but the panic hook runs.
     pub fn measure(&self) -> Result<Measurement, InputError> {
-        let measured = self.read().and_then(|Reading { meter, femtoseconds, warnings }| {
+        let measured = self.read().and_then(|Reading { meter, femtoseconds, mut warnings }| {
             let mut found = meter.finish(femtoseconds)?;
+            warnings.extend(signal::doubt(&self.from.signal, &found.from));
+            warnings.extend(signal::doubt(&self.to.signal, &found.to));
+            warnings.dedup();
             let all = warnings.iter().chain(&found.warnings);
             found.warnings = all.map(|text| format!("{}: {text}", self.path.display())).collect();
             Ok(found)

@@ -14,7 +14,7 @@ const TO: usize = 1;
 pub(super) enum Level {
     Low,
     High,
-    /// Not driven. It is no level, but it hides none either.
+    /// Not driven.
     Floating,
     Unknown,
 }
@@ -35,9 +35,11 @@ impl Level {
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum State {
-    /// Floating, or without a value since the recording began or resumed.
+    /// Without a level since the recording began or resumed.
     #[default]
     Unseen,
+    /// A resistor that the file does not show may hold it idle.
+    Floating,
     Idle,
     Active,
     Unknown {
@@ -49,7 +51,7 @@ enum State {
 #[derive(Default)]
 struct Moment {
     edges: [u64; 2],
-    /// Edges of `from` that went by way of an unknown value.
+    /// Edges of `from` that went by way of an unknown or a floating value.
     blurred: u64,
     /// The recording stopped at this earlier time, and has only now resumed.
     stopped_at: Option<Time>,
@@ -105,15 +107,16 @@ impl Meter {
     pub fn set(&mut self, end: usize, level: Level) {
         let before = self.states[end];
         let after = match (level, before) {
-            (Level::Floating, _) => State::Unseen,
-            (Level::Unknown, State::Unseen | State::Unknown { .. }) => before,
+            (Level::Floating | Level::Unknown, State::Unseen) => before,
+            (Level::Floating, _) => State::Floating,
+            (Level::Unknown, State::Floating | State::Unknown { .. }) => before,
             (Level::Unknown, _) => State::Unknown { was_idle: before == State::Idle },
             _ if (level == Level::Low) == self.active_low[end] => State::Active,
             _ => State::Idle,
         };
         match (before, after) {
             (State::Idle, State::Active) => self.moment.edges[end] += 1,
-            (State::Unknown { was_idle: true }, State::Active) if end == FROM => {
+            (State::Unknown { was_idle: true } | State::Floating, State::Active) if end == FROM => {
                 self.moment.blurred += 1;
             }
             _ => {}
@@ -138,10 +141,11 @@ impl Meter {
     fn judge(&mut self) {
         let (now, moment) = (self.now.unwrap_or(0), std::mem::take(&mut self.moment));
         let is_unknown = self.states.map(|state| matches!(state, State::Unknown { .. }));
+        let is_floating = self.states.map(|state| state == State::Floating);
         self.has_changed = false;
         if let Some(stopped_at) = moment.stopped_at {
             self.interrupt(stopped_at);
-            for end in [FROM, TO].into_iter().filter(|&end| is_unknown[end]) {
+            for end in [FROM, TO].into_iter().filter(|&end| is_unknown[end] || is_floating[end]) {
                 self.states[end] = State::Unseen;
             }
             return;

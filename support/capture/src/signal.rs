@@ -58,6 +58,15 @@ pub(super) fn probes(all: &[Signal], capture: &Capture) -> Result<[Probe; 2], In
     Ok([find(all, capture.from.signal.trim())?, find(all, capture.to.signal.trim())?])
 }
 
+/// A warning if `wanted` fits only the end of a word, as `cs` fits `ncs`, its inverse.
+pub(super) fn doubt(wanted: &str, found: &str) -> Option<String> {
+    let wanted = wanted.trim();
+    let splits_a_word = found.strip_suffix(wanted)?.ends_with(char::is_alphanumeric)
+        && wanted.starts_with(char::is_alphanumeric);
+    splits_a_word
+        .then(|| format!("no signal is named {}, so {} is used", quoted(wanted), quoted(found)))
+}
+
 fn find(all: &[Signal], wanted: &str) -> Result<Probe, InputError> {
     let (mut found, mut index) = with_bit(all, wanted);
     let mut choice = String::new();

@@ -52,7 +52,7 @@ fn not_a_table(capture: &Capture, notes: &Notes) -> InputError {
     let cause = match notes.name_channels() {
         true => {
             "the rows do not fit the channels that sigrok's comment lists: export it again, \
-             without the option `record`"
+             without analog channels and without the option `record`"
         }
         false => {
             "this is not a VCD or FST file, nor a CSV file with headings such as \
@@ -182,7 +182,14 @@ impl Rows {
         let mut levels = [Level::Unknown; 2];
         for (level, (probe, radix)) in levels.iter_mut().zip(&self.probes) {
             *level = radix.level(cell(probe.source), probe.place).ok_or_else(|| {
-                format!("{} is not a logic level of {}", shown(probe.source), quoted(&probe.name))
+                let is_voltage =
+                    *radix == Radix::Level && time::decimal(cell(probe.source)).is_some();
+                let advice = if is_voltage { ": export digital channels, not analog" } else { "" };
+                format!(
+                    "{} is not a logic level of {}{advice}",
+                    shown(probe.source),
+                    quoted(&probe.name)
+                )
             })?;
         }
         if is_last {
