@@ -32,6 +32,7 @@ impl Lines {
     }
 
     /// The next line, with its number.
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     pub fn next(&mut self) -> Result<Option<(usize, &str)>, InputError> {
         loop {
             if self.offset == self.block.len() && !self.read_block()? {

@@ -170,6 +170,7 @@ pub fn metres_in(unit: &str) -> Option<f64> {
         "cm" => Some(1e-2),
         "mm" => Some(1e-3),
         "ft" | "feet" => Some(0.3048),
+        "yd" | "yards" => Some(0.9144),
         _ => None,
     }
 }

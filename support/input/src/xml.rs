@@ -38,6 +38,7 @@ impl Xml {
         Ok(Self { reader, buffer: Vec::new(), depth: 0, root: None })
     }
 
+    #[expect(clippy::should_implement_trait, reason = "an Iterator cannot lend its items")]
     pub fn next(&mut self) -> Result<Option<Item<'_>>, InputError> {
         self.buffer.clear();
         self.reader.get_mut().begin_item();

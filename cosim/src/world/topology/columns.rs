@@ -14,7 +14,7 @@ const HEIGHT: &[&str] =
 /// What else the title of a height may say. A `vel_z` or an `elevation_angle` is none.
 const OF_HEIGHT: &[&str] = &[
     "antenna", "node", "point", "gps", "in", "above", "ground", "sea", "level", "agl", "asl",
-    "amsl", "msl",
+    "amsl", "msl", "mast", "tower", "pole", "ant", "site", "station",
 ];
 pub(super) const LONGITUDE: &[&str] =
     &["longitude", "lon", "long", "lng", "decimallongitude", "longitud", "längengrad"];
@@ -59,11 +59,37 @@ impl Unit {
     }
 }
 
+/// `Altitude Meters` for `AltitudeMeters`.
+fn spaced(title: &str) -> String {
+    let mut text = String::new();
+    for letter in title.chars() {
+        if letter.is_uppercase() && text.ends_with(char::is_lowercase) {
+            text.push(' ');
+        }
+        text.push(letter);
+    }
+    text
+}
+
+fn has_spaced_word(title: &str, words: &[&str]) -> bool {
+    has_word(title, words) || has_word(&spaced(title), words)
+}
+
+/// For a name that is not a column's title, such as that of a GeoJSON property.
+pub(super) fn names_a_height(name: &str) -> bool {
+    has_spaced_word(name, HEIGHT) || name.eq_ignore_ascii_case("z")
+}
+
 fn columns_titled(row: &Row, titles: [&[&str]; 2]) -> Option<[usize; 2]> {
     // Of `vel_x` and `pos_x`, the second is the place.
     let rank = |cell: &str| (!has_word(cell, PLACE), title_words(cell).len());
     let [x, y] = titles.map(|titles| {
-        let candidates = row.cells().enumerate().filter(|(_, cell)| has_word(cell, titles));
+        // `maxX` is no x, but `gpsLat` is a latitude.
+        let fits = |cell: &str| match [LONGITUDE, LATITUDE].contains(&titles) {
+            true => has_spaced_word(cell, titles),
+            false => has_word(cell, titles),
+        };
+        let candidates = row.cells().enumerate().filter(|(_, cell)| fits(cell));
         candidates.min_by_key(|&(_, cell)| rank(cell)).map(|(at, _)| at)
     });
     (x? != y?).then_some([x?, y?])
@@ -83,11 +109,12 @@ pub(super) fn refuse_lone_titles(table: &Table) -> Result<(), InputError> {
 }
 
 fn unit_in(title: &str) -> Option<f64> {
-    title_words(title).iter().find_map(|word| metres_in(word))
+    [title, &spaced(title)].into_iter().flat_map(title_words).find_map(|word| metres_in(&word))
 }
 
 fn speaks_of_degrees(title: &str) -> bool {
-    title.contains('°') || [DEGREES, LONGITUDE, LATITUDE].iter().any(|words| has_word(title, words))
+    title.contains('°')
+        || [DEGREES, LONGITUDE, LATITUDE].iter().any(|words| has_spaced_word(title, words))
 }
 
 impl Header {
@@ -145,7 +172,8 @@ impl Header {
                 Unit::Degrees
             }
             (Some(title), _) => {
-                let cause = format!("{} is not in m, km, cm, mm, ft, mi or degrees", quoted(title));
+                let cause =
+                    format!("{} is not in m, km, cm, mm, ft, yd, mi or degrees", quoted(title));
                 return Err(self.titles.error(cause));
             }
             (_, [Some(x), Some(y)]) if x != y => {
@@ -212,8 +240,9 @@ fn heights(titles: &Row, x: usize, rows: &[Row]) -> Vec<usize> {
     let has_width = titles.cells().any(|title| has_word(title, &["width"]));
     let titled = |words: &[&str]| -> Vec<usize> {
         let is_height = |&(at, title): &(usize, &str)| {
-            has_word(title, words)
-                && title_words(title).iter().all(may_qualify)
+            let fits =
+                |title: &str| has_word(title, words) && title_words(title).iter().all(may_qualify);
+            (fits(title) || fits(&spaced(title)))
                 && !(has_width && has_word(title, &["height"]))
                 && rows.iter().any(|row| is_number(row.cell(at)))
         };

@@ -63,8 +63,19 @@ pub(super) fn has_konect_heading(start: &str) -> bool {
 
 /// Two columns, or two and NetworkX's `{...}`.
 pub(super) fn has_the_shape(table: &Table) -> bool {
-    let is_pair = |row: &&Row| row.filled().nth(2).is_none_or(|third| third.starts_with('{'));
+    let is_pair = |row: &&Row| {
+        row.filled().nth(2).is_none_or(|third| third.starts_with('{'))
+            || row.filled().last() == Some("{")
+    };
     2 * table.head.iter().filter(is_pair).count() > table.head.len()
+}
+
+/// Rows such as `a b 2.5` are no places, and are edges for sure if a name comes up in both columns.
+pub(super) fn has_weighted_names(table: &Table) -> bool {
+    let rows = || table.head.iter();
+    let is_edge =
+        |row: &Row| row.filled().count() == 3 && !is_number(row.cell(1)) && is_number(row.cell(2));
+    rows().all(is_edge) && rows().any(|row| rows().any(|other| other.cell(0) == row.cell(1)))
 }
 
 /// What the rows of a list without a header look like.
@@ -113,7 +124,16 @@ impl Bare {
         match third {
             None => self.has_pairs,
             Some(data) if data.starts_with('{') => true,
-            Some(data) => self.has_data && (is_number(data) || row.filled().take(2).all(is_number)),
+            // With attributes further on, these are the words of longer names.
+            Some(_) if row.filled().last() == Some("{") => {
+                self.has_data && row.filled().take(2).all(is_number)
+            }
+            Some(data) => {
+                self.has_data
+                    && (is_number(data)
+                        || data.starts_with('[')
+                        || row.filled().take(2).all(is_number))
+            }
         }
     }
 }
@@ -178,14 +198,25 @@ fn refuse_stray_text(
     Err(InputError::at(roll.lines[a], cause))
 }
 
+/// Also as a spreadsheet writes it, `7.0` or `7.00E+00`, or in full-width digits.
+fn whole_number(name: &str) -> Option<u64> {
+    let narrow = |letter: char| match letter {
+        '０'..='９' => char::from_digit(letter as u32 - '０' as u32, 10).unwrap_or(letter),
+        _ => letter,
+    };
+    let name: String = name.chars().map(narrow).collect();
+    // `7e3` is more likely an address in hexadecimal.
+    let written = || name.parse::<f64>().ok().filter(|_| name.contains(['.', '+']));
+    let is_exact = |value: &f64| value.fract() == 0.0 && (0.0..1e15).contains(value);
+    name.parse().ok().or_else(|| written().filter(is_exact).map(|value| value as u64))
+}
+
 /// `Hub` and `hub`, or `7` and `07`, may be one node or two.
 fn refuse_twin_names(roll: &Roll) -> Result<(), InputError> {
     let mut seen = HashMap::new();
     for (name, &line) in roll.names.iter().zip(&roll.lines) {
-        let plain = match name.trim_end_matches(".0").parse::<u64>() {
-            Ok(number) => number.to_string(),
-            Err(_) => composed(name).to_lowercase(),
-        };
+        let plain =
+            whole_number(name).map_or_else(|| composed(name).to_lowercase(), |it| it.to_string());
         let Some(twin) = seen.insert(plain, name) else { continue };
         let cause = format!(
             "{} and {} may be one node or two: spell them alike, or rename one",

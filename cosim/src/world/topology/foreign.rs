@@ -6,8 +6,8 @@ use sstdma_input::{quoted, xml};
 
 pub(super) const OTHER_JSON: &str =
     "this JSON is not GeoJSON: give its nodes as a table with the header `name,x,y`";
-pub(super) const PROJECTED: &str = "if the file is projected, add --coordinates metres, or convert \
-    it with GDAL: `ogr2ogr -t_srs EPSG:4326 nodes.geojson FILE`";
+pub(super) const PROJECTED: &str = "if the file is projected, convert it with GDAL: \
+    `ogr2ogr -t_srs EPSG:4326 nodes.geojson FILE`; if to true metres, such as UTM's, add --coordinates metres";
 const READ_TWICE: &str = "these are movements, which are read twice: give a file, not a pipe";
 
 /// What to tell the user, if a file that starts so is in no format that holds a topology.
@@ -30,7 +30,7 @@ pub(super) fn advice_on_table(table: &Table) -> Option<(usize, String)> {
 pub(super) fn node_link() -> String {
     by_networkx(
         "a graph in node-link JSON",
-        "import json; d = json.load(open('FILE')); g = nx.node_link_graph(d, edges='links' if 'links' in d else 'edges')",
+        "import json; d = json.load(open('FILE')); g = nx.adjacency_graph(d) if 'adjacency' in d else nx.node_link_graph(d, edges='links' if 'links' in d else 'edges')",
     )
 }
 
@@ -86,7 +86,7 @@ fn of_xml(root: &str) -> Option<String> {
     Some(match root {
         "graphml" | "gexf" => return None,
         "fcd-export" => READ_TWICE.into(),
-        "gpx" => by_gdal("GPX", "waypoints"),
+        "gpx" => by_gdal("GPX", "waypoints --config GPX_ELE_AS_25D YES"),
         "kml" => by_gdal("KML", ""),
         "osm" => by_gdal("an OpenStreetMap extract", "points"),
         "featurecollection" => by_gdal("Geography Markup Language (GML)", ""),
@@ -136,6 +136,10 @@ fn of_text(text: &str, extension: &str) -> Option<String> {
         by_networkx("Graphviz DOT", "g = nx.nx_pydot.read_dot('FILE')")
     } else if opens_with(&["*vertices", "*network"]) {
         by_networkx("a Pajek network", "g = nx.read_pajek('FILE')")
+    } else if opens_with(&[">>graph6<<"]) || extension == "g6" {
+        by_networkx("a graph6 file", "g = nx.read_graph6('FILE')")
+    } else if opens_with(&[">>sparse6<<"]) || extension == "s6" {
+        by_networkx("a sparse6 file", "g = nx.read_sparse6('FILE')")
     } else if extension == "adjlist"
         || text.lines().nth(1).is_some_and(|line| line.starts_with("# GMT "))
     {

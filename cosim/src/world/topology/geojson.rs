@@ -1,5 +1,6 @@
 //! The points of a GeoJSON file (RFC 7946), one feature in memory at a time.
 
+use super::columns::names_a_height;
 use super::reach::GREATEST_COORDINATE;
 use super::roll::Roll;
 use super::{Coordinates, Point, Topology, check_node_count, foreign, globe, numbered};
@@ -45,6 +46,8 @@ struct Reader<'a> {
     rolls: [Option<Roll>; 2],
     has_names: bool,
     left_out: usize,
+    /// A property that looks like the height of a point that has none.
+    unused_height: Option<String>,
     /// Where a bad feature ends. The parser reads on before it reports the fault.
     fault_line: Option<usize>,
     /// The reference system, which GeoJSON had before RFC 7946, and QGIS still writes.
@@ -64,6 +67,7 @@ pub(super) fn read(
         rolls: [Some(Roll::default()), Some(Roll::default())],
         has_names: false,
         left_out: 0,
+        unused_height: None,
         fault_line: None,
         crs: None,
     };
@@ -114,6 +118,12 @@ impl Reader<'_> {
             check_node_count(self.points.len() + 1)?;
             let point = self.point(position)?;
             self.points.push(point);
+            if self.unused_height.is_none() && position[2].is_null() {
+                let mut properties = object["properties"].as_object().into_iter().flatten();
+                let height =
+                    properties.find(|(key, value)| value.is_number() && names_a_height(key));
+                self.unused_height = height.map(|(key, _)| key.clone());
+            }
             let property = |key: &str| {
                 let mut properties = object["properties"].as_object()?.iter();
                 properties
@@ -170,6 +180,11 @@ impl Reader<'_> {
             let code = crs.rsplit(':').next().and_then(|code| code.parse().ok());
             crs.contains("CRS8") || code.is_some_and(|code: u32| (4000..5000).contains(&code))
         };
+        let is_web_mercator = self.in_metres
+            && self
+                .crs
+                .as_ref()
+                .is_some_and(|crs| [":3857", ":900913"].iter().any(|code| crs.ends_with(code)));
         if let Some(crs) = self.crs.filter(|crs| coordinates.is_none() && !is_geographic(crs)) {
             return Err(format!(
                 "the reference system is {}; {}",
@@ -187,6 +202,17 @@ impl Reader<'_> {
             }),
             (self.left_out > 0)
                 .then(|| format!("features that are no points are left out: {}", self.left_out)),
+            self.unused_height.map(|key| {
+                format!(
+                    "the property {} is not used: a height is a point's third coordinate",
+                    quoted(&key)
+                )
+            }),
+            is_web_mercator.then(|| {
+                "Web Mercator's metres are not true, and double every distance at 60°: convert the \
+                 file with `ogr2ogr -t_srs EPSG:4326 nodes.geojson FILE`"
+                    .into()
+            }),
         ];
         let names = names.unwrap_or_else(|| numbered(self.points.len(), 0));
         let warnings = warnings.into_iter().flatten().collect();

@@ -137,7 +137,8 @@ impl Topology {
         if let Some((line, advice)) = foreign::advice_on_table(&table) {
             return Err(InputError::at(line, advice));
         }
-        table.allow_commas_in_names();
+        table.allow_commas_in_cells();
+        let is_edges = is_edges || edge_list::has_weighted_names(&table);
         if is_edges || edge_list::has_the_shape(&table) {
             edge_list::read(table, None, is_edges)
         } else {
@@ -170,7 +171,10 @@ impl Topology {
                 Err("this topology has no coordinates, so a range is a whole number of hops".into())
             }
             (Layout::Points { usual_range, .. }, None) => usual_range.ok_or_else(|| {
-                "the file gives coordinates, so it needs a range: add --range".into()
+                // The run ends before these are shown, and one may say that it gives none.
+                let doubts = self.warnings.iter().map(|warning| format!(" ({warning})"));
+                let doubts: String = doubts.collect();
+                format!("the file gives coordinates, so it needs a range: add --range{doubts}")
             }),
             (Layout::Points { .. }, Some(Distance::Bare(range))) => Ok(range),
             (Layout::Points { metres_per_unit, .. }, Some(Distance::Metres(metres))) => {

@@ -3,7 +3,7 @@
 use super::columns::{Header, Unit, refuse_lone_titles};
 use super::reach::GREATEST_COORDINATE;
 use super::roll::Roll;
-use super::table::{Row, Table, is_summary};
+use super::table::{Row, Table, is_number, is_summary};
 use super::{Coordinates, Point, Topology, check_node_count, globe};
 use sstdma_input::InputError;
 use sstdma_input::quoted;
@@ -162,8 +162,11 @@ fn doubts_without_header(rows: &[Row], coordinates: Option<Coordinates>) -> Vec<
     let is_a_name = |cell: &str| rows.iter().any(|row| row.filled().next() == Some(cell));
     let named_in_x = rows.iter().take(20).filter(|row| row.filled().nth(1).is_some_and(is_a_name));
     let may_be_edges = rows.len() > 1 && 2 * named_in_x.count() > rows.len().min(20);
+    let is_fraction = |first: &str| first.contains(['.', ',']) && is_number(first);
+    let has_fractions = rows.iter().all(|row| row.filled().next().is_some_and(is_fraction));
     let doubts = [
         may_be_edges.then_some("read as name, x and y: an edge list needs the header `source target weight`"),
+        has_fractions.then_some("the first column is read as names: if it is x, add the header `x y z`"),
         (coordinates == Some(Coordinates::Degrees)).then_some(
             "read as name, longitude and latitude: for the other order, add the header `name lat lon`",
         ),

@@ -71,10 +71,12 @@ impl Table {
     }
 
     /// For a table without a header, which has nothing else to show its columns.
-    pub(super) fn allow_commas_in_names(&mut self) {
+    pub(super) fn allow_commas_in_cells(&mut self) {
         let lines = self.sample_lines();
         let is_plain = !lines.iter().any(|line| line.contains(['"', '(', '{']));
-        if self.separator == b',' && is_plain && separator::commas_are_in_names(&lines) {
+        let parts_at_blanks = (is_plain && separator::commas_are_in_names(&lines))
+            || separator::commas_are_in_data(&lines);
+        if self.separator == b',' && parts_at_blanks {
             self.split_at(b' ');
         }
     }
@@ -204,9 +206,15 @@ fn without_attributes(line: &str) -> Option<&str> {
     if !names.ends_with([' ', '\t', ',', ';', '|']) || !rest.starts_with(['\'', '}']) {
         return None;
     }
-    let mut depth = 1;
+    let (mut depth, mut quote, mut is_escaped) = (1, None, false);
     let end = rest.bytes().position(|byte| {
-        depth += i32::from(byte == b'{') - i32::from(byte == b'}');
+        match (quote, byte) {
+            _ if std::mem::take(&mut is_escaped) => {}
+            (Some(_), b'\\') => is_escaped = true,
+            (Some(open), _) => quote = quote.filter(|_| byte != open),
+            (None, b'\'' | b'"') => quote = Some(byte),
+            (None, _) => depth += i32::from(byte == b'{') - i32::from(byte == b'}'),
+        }
         depth == 0
     })?;
     let after = rest[end + 1..].trim_start_matches([' ', '\t', ',', ';']);

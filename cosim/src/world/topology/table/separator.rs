@@ -62,6 +62,17 @@ pub(super) fn commas_are_in_names(lines: &[&str]) -> bool {
     lines.iter().all(is_edge) && lines.iter().any(fails_at_commas)
 }
 
+/// Whether lines such as `0 1 0.5 red, blue` or `a b 0.5 [3, 4]` have their first comma only after
+/// an edge's two ends.
+pub(super) fn commas_are_in_data(lines: &[&str]) -> bool {
+    lines.iter().all(|line| {
+        let words = Vec::from_iter(line.split(',').next().unwrap_or("").split_whitespace());
+        words.len() > 2
+            && (words[..2].iter().all(|end| is_number(end))
+                || words[2..].iter().any(|data| data.starts_with('[') && !data.ends_with(']')))
+    })
+}
+
 /// The line without what is in quotes, or in a tuple such as `(0, 1)`, since that parts nothing.
 fn masked(line: &str) -> String {
     let count = |mark| line.matches(mark).count();
