@@ -80,12 +80,15 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
             ));
         }
     };
-    let design = match (arguments.design, arguments.nodes) {
+    let (design, plan) = match (arguments.design, arguments.nodes) {
         (Design::Node, None) => board_config::node(&scenario, host)?,
         (Design::Node, Some(_)) => return Err(Stop::bad_input("--nodes is for --design testbed")),
         (Design::Testbed, nodes) => board_config::testbed(&scenario, nodes.map(usize::from), host)?,
     };
     let files = build_files(&design, matches!(arguments.flow, Flow::Vivado));
+    for name in files.sources.iter().chain(&files.products) {
+        plan.refuse_to_overwrite(&arguments.out.join(name))?;
+    }
     arguments.force.check_folder(&arguments.out, &files.sources, &files.products)?;
     let Built { bitstream, area, fmax_mhz } = match arguments.flow {
         Flow::Open => OpenFlow::find()?.build(&design, &arguments.out, &mut console::stages())?,

@@ -45,6 +45,10 @@ pub fn uart(scenario: &Scenario) -> Host {
 }
 
 pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
+    Ok(planned_node(scenario)?.0)
+}
+
+fn planned_node(scenario: &Scenario) -> Result<(NodeConfig, Plan), Stop> {
     let (board, on_board) = (scenario.board(), scenario.clone().for_board(&NODE)?);
     let turnaround = on_board.turnaround_clocks()?;
     let chosen_phy = |usual: f64| {
@@ -76,15 +80,16 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
         pulse_clocks: plan.pulse_clocks,
         enabled: board.enabled.unwrap_or(false),
         pulse_source: board.pulse_source.unwrap_or(false),
-        settings: plan.settings,
+        settings: plan.settings.clone(),
         phy,
     };
     config.registers().map_err(blame(scenario))?;
-    Ok(config)
+    Ok((config, plan))
 }
 
-pub fn node(scenario: &Scenario, host: Host) -> Result<Design, Stop> {
-    Design::node(&node_config(scenario)?, host).map_err(blame(scenario))
+pub fn node(scenario: &Scenario, host: Host) -> Result<(Design, Plan), Stop> {
+    let (config, plan) = planned_node(scenario)?;
+    Ok((Design::node(&config, host).map_err(blame(scenario))?, plan))
 }
 
 pub fn testbed_plan(scenario: &Scenario, nodes: Option<usize>) -> Result<Plan, Stop> {
@@ -103,7 +108,12 @@ pub fn testbed_plan(scenario: &Scenario, nodes: Option<usize>) -> Result<Plan, S
     Ok(plan)
 }
 
-pub fn testbed(scenario: &Scenario, nodes: Option<usize>, host: Host) -> Result<Design, Stop> {
+pub fn testbed(
+    scenario: &Scenario,
+    nodes: Option<usize>,
+    host: Host,
+) -> Result<(Design, Plan), Stop> {
     let plan = testbed_plan(scenario, nodes)?;
-    Design::testbed(&plan.settings, plan.graph(), &plan.priorities(), host).map_err(blame(scenario))
+    let design = Design::testbed(&plan.settings, plan.graph(), &plan.priorities(), host);
+    Ok((design.map_err(blame(scenario))?, plan))
 }

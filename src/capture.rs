@@ -1,5 +1,6 @@
 use crate::console::{self, counted, duration};
 use crate::exit::{Answer, Status, Stop};
+use crate::misplaced::Thing;
 use serde_json::json;
 use sstdma_capture::{Capture, Edge, Measurement};
 use sstdma_input::units::{Frequency, Time};
@@ -68,6 +69,7 @@ impl EdgeFlags {
 
     /// It prints the capture's warnings.
     pub fn measure(&self, path: &Path) -> Result<Measurement, Stop> {
+        Thing::Capture.check(&path.to_string_lossy())?;
         let edge = |signal: &Option<String>, active_low| Edge {
             signal: signal.clone().unwrap_or_default(),
             active_low,

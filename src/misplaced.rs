@@ -1,13 +1,17 @@
 //! Points to the right flag when a file or a name is given in the place of another kind.
 
 use crate::exit::Stop;
+use clap::CommandFactory;
 use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{RadioKeys, Topology};
 use std::path::Path;
 
 const MOST_MEGABYTES: u64 = 16;
-const TOPOLOGY_ENDINGS: &str =
-    "col csv tsv txt edges edgelist geojson xml tcl ns_movements movements";
+const TOPOLOGY_ENDINGS: &str = "col csv tsv txt edges edgelist el graphml gexf geojson json xml \
+                                gpx kml gml dot mtx tcl ns_movements movements";
+/// How the CSV of Vivado's ILA, sigrok and Saleae's Logic begins, without its spaces.
+const SURE_CAPTURE_STARTS: [&str; 3] = ["SampleinBuffer,", ";CSV", "Time[s],Channel"];
+const LIKELY_CAPTURE_STARTS: [&str; 2] = ["Time[s],", "Sample,"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Thing {
@@ -24,8 +28,8 @@ impl Thing {
         let given = shlex::try_quote(given).unwrap_or_default();
         match self {
             Self::Scenario => format!("a scenario, which takes no flag: `sstdma cosim {given}`"),
-            Self::Topology => format!("a topology: give it as `--topology {given}`"),
-            Self::Radio => format!("a radio profile: give it as `--radio {given}`"),
+            Self::Topology => format!("a topology: {}", how_to_give("topology", &given)),
+            Self::Radio => format!("a radio profile: {}", how_to_give("radio", &given)),
             Self::Capture => {
                 format!("a capture: give it to `sstdma capture`, or as `epsilon --capture {given}`")
             }
@@ -55,7 +59,11 @@ impl Thing {
             sstdma_input::text::read(path, MOST_MEGABYTES)
                 .is_ok_and(|text| text.starts_with("{\"format\""))
         };
+        let start = start_of(path).unwrap_or_default().replace([' ', '\u{feff}'], "");
+        let begins = |starts: &[&str]| starts.iter().any(|known| start.starts_with(known));
         let thing = match ending {
+            _ if begins(&SURE_CAPTURE_STARTS) => return Some((Self::Capture, true)),
+            _ if begins(&LIKELY_CAPTURE_STARTS) => Self::Capture,
             "vcd" | "fst" | "ghw" | "sr" => Self::Capture,
             "bit" => Self::Bitstream,
             "jsonl" if path.is_file() && is_sweep() => Self::Results,
@@ -89,6 +97,33 @@ impl Thing {
     fn refusal(self, given: &str) -> Stop {
         Stop::bad_input(format!("{given} is {}", self.advice(given)))
     }
+}
+
+fn start_of(path: &Path) -> Option<String> {
+    let mut bytes = path.is_file().then(|| sstdma_input::open::bytes(path))?.ok()?;
+    Some(String::from_utf8_lossy(bytes.fill_buf().ok()?).into_owned())
+}
+
+/// Whether the command that is running has this flag.
+fn takes(flag: &str) -> bool {
+    let all = crate::Arguments::command();
+    let words = std::env::args_os().skip(1);
+    let running =
+        words.fold(&all, |command, word| command.find_subcommand(word).unwrap_or(command));
+    running.get_arguments().any(|argument| argument.get_long() == Some(flag))
+}
+
+fn how_to_give(flag: &str, given: &str) -> String {
+    let whom = if takes(flag) { "" } else { " to another command, such as cosim," };
+    format!("give it{whom} as `--{flag} {given}`")
+}
+
+/// For a word that a command has no place for.
+pub fn hint_on_stray(given: &str) -> Option<String> {
+    if takes("port") && (given.starts_with("/dev/") || given.starts_with("COM")) {
+        return Some(format!("{given} looks like a port: give it as `--port {given}`"));
+    }
+    Some(format!("{given} looks like {}", Thing::of(given)?.0.advice(given)))
 }
 
 pub fn load_scenario(path: Option<&Path>) -> Result<Scenario, Stop> {

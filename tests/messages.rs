@@ -65,7 +65,20 @@ fn a_thing_in_the_wrong_place_points_to_its_own() {
     desk.shell(&format!("cp {}/* .", project("examples"))).exits(0);
     desk.run("sweep --trials 1 --results r.jsonl").exits(0);
     desk.run("cosim --topology line:2 --vcd a.vcd").exits(0);
+    desk.write("logic.csv", "Time [s],Channel 0\n0,0\n").write("named.csv", "Time[s], tx\n0, 0\n");
+    desk.write("net.graphml", "<graphml/>");
     for (line, hint) in [
+        ("cosim convoy.toml radio.toml", "`--radio radio.toml`"),
+        ("board status /dev/ttyUSB0", "`--port /dev/ttyUSB0`"),
+    ] {
+        desk.run(line).exits(2).says(hint);
+    }
+    for (line, hint) in [
+        ("cosim net.graphml", "give it as `--topology net.graphml`"),
+        ("epsilon ring:5", "to another command, such as cosim, as `--topology ring:5`"),
+        ("epsilon named.csv", "--capture named.csv"),
+        ("cosim --topology logic.csv", "is a capture"),
+        ("capture convoy.toml --from a --to b", "is a scenario"),
         ("cosim ring:5", "`--topology ring:5`"),
         ("verilog --out rtl convoy.csv", "`--topology convoy.csv`"),
         ("cosim --radio ring:5", "`--topology ring:5`"),

@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Trials for each row of the table
     #[arg(long, value_name = "K", required_unless_present = "merge")]
     trials: Option<u64>,
-    /// [default: model, or netlist if the scenario has faults]
+    /// [default: model, or netlist if the scenario has faults or imperfect time]
     #[arg(long, value_enum)]
     engine: Option<Engine>,
     /// Start every flip-flop of every node at random
@@ -73,6 +73,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     }
     let printed_by = json.then_some("--json").or(arguments.csv.then_some("--csv"));
     let is_piped = outputs::share_out(&[("--results", kept), ("--report", report)], printed_by)?;
+    console::warn(kept.and_then(outputs::doubt_on_results).as_slice());
     report.map(|path| arguments.force.check(path, Kind::Report)).transpose()?;
     let report = report.map(SweepReport::create).transpose()?;
     let results = match arguments.trials {

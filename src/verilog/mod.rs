@@ -56,6 +56,7 @@ pub fn run(Arguments { out, prefix, force, network }: &Arguments) -> Result<Answ
     ]);
 
     let files = files(prefix, &plan, &power_up)?;
+    files.iter().try_for_each(|file| plan.refuse_to_overwrite(&out.join(&file.name)))?;
     force.check_folder(out, &Vec::from_iter(files.iter().map(|file| file.name.clone())), &[])?;
     write_sealed(out, &Vec::from_iter(files.iter().map(|file| (&*file.name, &*file.text))))?;
     let seconds = |clocks: u64| duration(clocks as f64 / plan.clock.hertz);

@@ -29,7 +29,7 @@ fn negative_slack_or_a_loose_pin_leaves_no_bitstream() {
         let desk = with_mock(settings);
         desk.shell("mkdir 'a [b] $c' && cd a* && echo old >node.bit && echo mine >notes.txt")
             .exits(0);
-        desk.run(BUILD).exits(status).says(message);
+        desk.run(&format!("{BUILD} --force")).exits(status).says(message);
         assert!(!desk.path("a [b] $c/node.bit").exists());
         assert_eq!(
             desk.read("a [b] $c/node.bit.previous") + &desk.read("a [b] $c/notes.txt"),

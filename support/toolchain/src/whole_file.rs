@@ -23,6 +23,17 @@ pub fn is_standard_output(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
 }
 
+/// For a file that is not there yet. A link to it stays a link.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        path = path.with_file_name(next);
+    }
+    Err(io::Error::other("its links go round in a loop"))
+}
+
 /// Writes beside the target, and takes its place on [`finish`](Self::finish).
 pub struct WholeFile {
     target: PathBuf,
@@ -47,7 +58,7 @@ impl WholeFile {
         } else if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             return Ok(direct(Box::new(File::create(path)?)));
         }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let target = fs::canonicalize(path).or_else(|_| end_of_links(path))?;
         let folder = target.parent().unwrap_or(&target);
         if !folder.is_dir() {
             return Err(io::Error::other("its folder does not exist"));
@@ -59,6 +70,10 @@ impl WholeFile {
             let (file, path) = draft.keep()?;
             Ok((path, file))
         })?;
+        if let Ok(earlier) = fs::metadata(&target) {
+            // Some file systems have no permissions to keep.
+            let _ = file.set_permissions(earlier.permissions());
+        }
         Ok(Self { target, file: BufWriter::new(Box::new(file)), draft: Some(draft) })
     }
 
