@@ -1,6 +1,6 @@
 //! Times each beacon until its neighbours have latched it. It reads only pins.
 
-use super::{Pins, Skew};
+use super::Pins;
 use crate::device::pins::ports::output;
 use crate::device::pins::{Clocks, NodeSet, Planes, nodes_in};
 use crate::due::NEVER;
@@ -63,7 +63,8 @@ pub(crate) struct Exposure {
     /// No watch is overdue before this.
     pub(super) next_tick: u64,
     pub findings: Findings,
-    pub skew: Skew,
+    /// The slots that aligned nodes have begun. Whoever reads this clears it.
+    pub slots_begun: Vec<u16>,
 }
 
 fn aligned(outputs: &Planes, word: usize) -> u64 {
@@ -86,7 +87,7 @@ impl Exposure {
             watches: Vec::new(),
             next_tick: NEVER,
             findings: Findings::default(),
-            skew: Skew::new(settings.protocol().slots, slot_ticks),
+            slots_begun: Vec::new(),
         }
     }
 
@@ -107,8 +108,10 @@ impl Exposure {
                 let (slot, tick) = (outputs.get(output::slot, node) as u16, clocks.tick);
                 self.places[cohort] = Place { slot, clock: clocks.clock(cohort), tick };
                 // In the clock where a timer locks, it still shows its old time.
-                if (now.1 & was_aligned) >> (node % 64) & 1 == 1 {
-                    self.skew.add(slot.into(), tick..=tick);
+                if (now.1 & was_aligned) >> (node % 64) & 1 == 1
+                    && self.slots_begun.last() != Some(&slot)
+                {
+                    self.slots_begun.push(slot);
                 }
             }
         }

@@ -68,11 +68,9 @@ impl Simulation<'_> {
 
     fn timing(&self) -> TimingFindings {
         let in_ns = |ticks: u64| (ticks as f64 * self.plan.tick_picoseconds()).round() / 1e3;
-        let mut skew = self.skew.clone();
-        self.regions.iter().for_each(|region| skew.absorb(&region.checks.exposure.skew));
         TimingFindings {
             worst_exposure_ns: self.exposure().worst_ticks.map(in_ns),
-            worst_skew_ns: in_ns(skew.worst_ticks),
+            worst_skew_ns: in_ns(self.skew.worst_ticks),
             epsilon_violations: self.exposure().violations,
         }
     }

@@ -118,7 +118,7 @@ impl<'a> Simulation<'a> {
             self.step_regions(cue.as_ref())?;
         }
         self.post.collect(self.regions.iter_mut().map(|region| &mut region.outbox));
-        self.gather_failures();
+        self.gather_findings();
         if tick == self.verdict_at {
             self.judge_frame();
         }
@@ -151,7 +151,15 @@ impl<'a> Simulation<'a> {
         self.post.is_empty && self.regions.iter().all(|region| region.stimulus.has_delivered_all())
     }
 
-    fn gather_failures(&mut self) {
+    fn gather_findings(&mut self) {
+        for region in &mut self.regions {
+            region
+                .checks
+                .exposure
+                .slots_begun
+                .drain(..)
+                .for_each(|slot| self.skew.add(slot, self.tick));
+        }
         let differences = self.regions.iter().flat_map(|region| {
             let found = region.checks.lock_step.differences.iter();
             found.map(|&found| Difference { node: region.nodes.start + found.node, ..found })
@@ -189,7 +197,6 @@ impl<'a> Simulation<'a> {
                 frame.competed.push(competed.has(node));
                 frame.checked.push(checks.lock_step.in_lock_step.has(node));
             }
-            self.skew.absorb(&checks.exposure.skew);
         }
         let ending = Ending {
             graph: &self.events.links.sensing,

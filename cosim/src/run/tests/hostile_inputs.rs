@@ -85,7 +85,9 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         }
         inputs.planes.fill(input::pulse, clocks.cohorts[0].members.words[0], pulse);
         inputs.planes.fill(input::reset, clocks.cohorts[0].members.words[0], reset);
-        inputs.entropy(&rng.random::<[u32; 64]>());
+        inputs.entropy(&std::array::from_fn::<_, 64, _>(|node| {
+            if node < NODES { rng.random() } else { 0 }
+        }));
         (0..NODES).for_each(|node| shake(&mut rng, &mut inputs, node));
 
         lock_step.rouse_timers(&clocks, &inputs.planes);
