@@ -30,6 +30,11 @@ impl<T> TickQueue<T> {
         self.earliest
     }
 
+    /// Those of the earliest tick, if that is no later than `now`.
+    pub fn due(&self, now: u64) -> impl Iterator<Item = &T> + Clone {
+        (self.earliest <= now).then(|| self.ticks.values().next()).flatten().into_iter().flatten()
+    }
+
     /// The next item due by `now`, with the tick that it was meant for.
     #[inline]
     pub fn take_due(&mut self, now: u64) -> Option<(u64, T)> {

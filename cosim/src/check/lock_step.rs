@@ -5,7 +5,7 @@
 
 use super::timers::Timers;
 use crate::device::pins::ports::{OUTPUT_BITS, Port, input, output};
-use crate::device::pins::{Clocks, Inputs, NodeSet, Planes, Row, bits_in, nodes_in};
+use crate::device::pins::{Clocks, Inputs, NodeSet, Planes, Row, bits_in, nodes_in, prefetch};
 use sstdma_model::Settings;
 use sstdma_model::timing::{Audience, Import, Mac, MacInputs, MacPins, Moment, WIRES};
 
@@ -15,6 +15,8 @@ const HANDSHAKES: u32 = 1 << output::send_ready.offset | 1 << output::phy_tx_val
 const HEARD: u32 = 1 << output::heard.offset;
 /// The ports from here on are wires.
 const FIRST_WIRE: usize = output::phy_tx_data.offset;
+/// How far the fetching of nodes runs ahead of their steps.
+const WORDS_AHEAD: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference {
@@ -24,10 +26,17 @@ pub(crate) struct Difference {
     pub model: u32,
 }
 
+/// It starts a cache line, so that it takes no more of them than it must.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Aligned(Mac);
+
 pub(crate) struct LockStep<'a> {
     pub(super) settings: &'a Settings,
     pub(super) timers: Timers,
-    macs: Vec<Mac>,
+    macs: Vec<Aligned>,
+    /// This tick's words that have work: who is due, whose carrier has changed, who has a deadline.
+    work: Vec<(usize, [u64; 3])>,
     /// Each node's latest pins, packed.
     latest: Vec<u32>,
     expected: Planes,
@@ -57,7 +66,8 @@ impl<'a> LockStep<'a> {
         Self {
             settings,
             timers: Timers::new(clocks, &mut expected),
-            macs: vec![Mac::new(settings); nodes],
+            macs: vec![Aligned(Mac::new(settings)); nodes],
+work: Vec::new(),
             latest: vec![0; nodes],
             expected,
             unequal: 0,
@@ -80,8 +90,8 @@ impl<'a> LockStep<'a> {
 
     /// Takes over a node's state in the first clock of a frame, and checks the node from then on.
     pub(super) fn import(&mut self, node: usize, state: &Import) {
-        self.macs[node] = Mac::imported(self.settings, state);
-        let pins = pack(self.macs[node].pins());
+        self.macs[node].0 = Mac::imported(self.settings, state);
+        let pins = pack(self.macs[node].0.pins());
         self.expected.flip(node, (pins ^ std::mem::replace(&mut self.latest[node], pins)).into());
         self.in_lock_step.put(node, true);
     }
@@ -114,7 +124,29 @@ impl<'a> LockStep<'a> {
                 let shown = |port: Port| self.expected.word(port.offset, word);
                 carriers &= !shown(output::heard) | shown(output::guard);
             }
-            self.predict_word(word, [due, carriers, with_deadline], clocks, inputs);
+            self.work.push((word, [due, carriers, with_deadline]));
+        }
+        let mut fetched = 0;
+        for index in 0..self.work.len() {
+            while fetched < self.work.len().min(index + WORDS_AHEAD) {
+                self.fetch(self.work[fetched], inputs);
+                fetched += 1;
+            }
+            let (word, work) = self.work[index];
+            self.predict_word(word, work, clocks, inputs);
+        }
+        self.work.clear();
+    }
+
+    fn fetch(&self, (word, [due, carriers, with_deadline]): (usize, [u64; 3]), inputs: &Inputs) {
+        // The processor foresees a walk through all nodes by itself.
+        if due == !0 {
+            return;
+        }
+        for node in nodes_in(word, due | carriers | with_deadline) {
+            prefetch(&self.macs[node]);
+            prefetch(&inputs.nodes[node].entropy);
+            prefetch(&self.latest[node]);
         }
     }
 
@@ -134,15 +166,15 @@ impl<'a> LockStep<'a> {
             let (moment, mut due) = (self.timers.moment(cohort, clocks), due & nodes);
             let carrier = |node: usize| carrier >> (node % 64) & 1 == 1;
             for node in nodes_in(word, nodes & with_deadline & !due) {
-                due |= u64::from(self.macs[node].next_event() == Some(moment.clock)) << (node % 64);
+                due |= u64::from(self.macs[node].0.next_event() == Some(moment.clock)) << (node % 64);
             }
             for node in nodes_in(word, nodes & carriers & !due) {
-                let mac = &mut self.macs[node];
+                let mac = &mut self.macs[node].0;
                 mac.follow_carrier(moment, carrier(node), self.settings);
                 self.with_deadline.put(node, mac.next_event().is_some());
             }
             for node in nodes_in(word, due) {
-                let mac = &mut self.macs[node];
+                let mac = &mut self.macs[node].0;
                 let shown = MacInputs { carrier: carrier(node), ..inputs.nodes[node] };
                 let pins = pack(mac.step(moment, &shown, self.settings));
                 self.with_deadline.put(node, mac.next_event().is_some());

@@ -46,7 +46,7 @@ impl Post {
         }
     }
 
-    pub fn notices_for(&self, region: usize) -> impl Iterator<Item = &Notice> {
+    pub fn notices_for(&self, region: usize) -> impl Iterator<Item = &Notice> + Clone {
         self.sources[region].iter().flat_map(|(source, senders)| {
             self.sent[*source].iter().filter(|notice| senders.contains(&notice.sender()))
         })

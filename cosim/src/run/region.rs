@@ -78,11 +78,16 @@ impl<'a> Region<'a> {
     pub fn settle<'n>(
         &mut self,
         tick: u64,
-        notices: impl Iterator<Item = &'n Notice>,
+        notices: impl Iterator<Item = &'n Notice> + Clone,
         cue: Option<&Cue<'a>>,
     ) -> Result<(), ToolError> {
         let Self { clocks, inputs, outputs, hardware, stimulus, checks, .. } = self;
         clocks.advance_to(tick);
+        for notice in notices.clone() {
+            if let Notice::Transmission(transmission) = notice {
+                stimulus.fetch_for(transmission, &self.links);
+            }
+        }
         for notice in notices {
             match notice {
                 Notice::Transmission(transmission) => {

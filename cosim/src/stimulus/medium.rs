@@ -7,7 +7,7 @@
 //! receiver's carrier ___________‾‾‾‾‾‾‾‾‾‾‾‾‾_______   + detection, + release
 //! ```
 
-use crate::device::pins::{Burst, Group, Inputs};
+use crate::device::pins::{Burst, Group, Inputs, prefetch};
 use crate::due::TickQueue;
 use crate::scenario::Delays;
 use crate::world::topology::distance;
@@ -47,24 +47,22 @@ pub(super) struct Arrival<'a> {
 
 /// One beacon or one packet, from its sender's pin until the last radio is done with it.
 #[derive(Default)]
+#[repr(align(64))]
 struct Wave {
     sender: usize,
     is_packet: bool,
     stage: Stage,
-    /// Those that sense it, then those in data range. They are fixed at its start, so that it ends
-    /// at the nodes where it began.
-    reached: Vec<Reach>,
-    sensing: usize,
+    /// Those that sense it, then those in data range, unless they are the same. They are fixed at
+    /// its start, so that it ends at the nodes where it began.
+    reached: Vec<u32>,
+    sensing: Range<u32>,
+    in_data_range: Range<u32>,
+    /// The ticks to each of `reached`. Without them, each link has the full delay.
+    delays: Box<[u32]>,
     payload: Option<Payload>,
     intact: Group,
     damaged: Group,
     steps_due: u32,
-}
-
-#[derive(Clone, Copy)]
-struct Reach {
-    node: u32,
-    delay: u32,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -157,6 +155,16 @@ impl Medium {
         }
     }
 
+    /// Ahead of [`Self::hear`].
+    pub fn fetch_for(&self, Transmission { sender, change, .. }: &Transmission, links: &Links) {
+        match change {
+            Change::Begins(_) => prefetch(links.sensing.neighbours(*sender)),
+            Change::Ends(_) => {
+                self.wave_of_sender.get(sender).inspect(|&&wave| prefetch(&self.waves[wave]));
+            }
+        }
+    }
+
     fn new_wave(
         &mut self,
         sender: usize,
@@ -165,23 +173,29 @@ impl Medium {
         senses: impl Fn(usize) -> bool,
     ) -> usize {
         let index = self.spare.pop().unwrap_or(self.waves.len());
+        let mut coming = self.spare.iter().rev().map(|&wave| &self.waves[wave]);
+        coming.nth(1).inspect(|wave| prefetch(&wave.reached[..]));
+        coming.nth(1).map(prefetch);
         if index == self.waves.len() {
             self.waves.push(Wave::default());
         }
         let (wave, longest) = (&mut self.waves[index], self.delays.propagation as u32);
-        let reach = |&node: &u32| Reach {
-            node: node - self.nodes.start as u32,
-            delay: links.places.as_ref().map_or(longest, |places| {
-                (distance(places[sender], places[node as usize]) as u32).min(longest)
-            }),
-        };
-        let in_range = neighbours_among(&links.sensing, sender, &self.nodes).iter();
+        let own = |&node: &u32| node - self.nodes.start as u32;
+        let in_range = neighbours_among(&links.sensing, sender, &self.nodes);
         wave.reached.clear();
-        wave.reached.extend(in_range.filter(|&&node| senses(node as usize)).map(reach));
-        wave.sensing = wave.reached.len();
+        wave.reached.extend(in_range.iter().filter(|&&node| senses(node as usize)).map(own));
+        wave.sensing = 0..wave.reached.len() as u32;
+        wave.in_data_range = wave.sensing.clone();
+        if wave.reached.len() < in_range.len() || !Arc::ptr_eq(&links.sensing, &links.data) {
+            wave.reached.extend(neighbours_among(&links.data, sender, &self.nodes).iter().map(own));
+            wave.in_data_range = wave.sensing.end..wave.reached.len() as u32;
+        }
+        wave.delays = links.places.as_ref().map_or_else(Box::default, |places| {
+            let to = |&node: &u32| distance(places[sender], places[self.nodes.start + node as usize]);
+            wave.reached.iter().map(|node| (to(node) as u32).min(longest)).collect()
+        });
         wave.intact.words.clear();
         wave.damaged.words.clear();
-        wave.reached.extend(neighbours_among(&links.data, sender, &self.nodes).iter().map(reach));
         (wave.sender, wave.is_packet) = (sender, burst == Burst::Packet);
         (wave.stage, wave.payload) = (Stage::TurningAround, None);
         index
@@ -213,16 +227,20 @@ impl Medium {
     /// The step reaches each neighbour after its link's delay.
     fn spread(&mut self, tick: u64, step: Step, index: usize) {
         let wave = &mut self.waves[index];
-        let (sensing, in_data_range) = wave.reached.split_at(wave.sensing);
-        let (mut start, reached) = match step {
-            Step::Arrive | Step::Depart => (sensing.len() as u32, in_data_range),
-            _ => (0, sensing),
+        let Range { mut start, end: last } = match step {
+            Step::Arrive | Step::Depart => wave.in_data_range.clone(),
+            _ => wave.sensing.clone(),
         };
-        for together in reached.chunk_by(|a, b| a.delay == b.delay) {
-            let end = start + together.len() as u32;
-            self.steps.add(tick + u64::from(together[0].delay), (step, index as u32, start..end));
+        while start < last {
+            let (delay, together) = match wave.delays.get(start as usize..last as usize) {
+                Some(delays @ [first, ..]) => {
+                    (u64::from(*first), delays.iter().take_while(|&it| it == first).count() as u32)
+                }
+                _ => (self.delays.propagation, last - start),
+            };
+            self.steps.add(tick + delay, (step, index as u32, start..start + together));
             wave.steps_due += 1;
-            start = end;
+            start += together;
         }
     }
 
@@ -238,6 +256,7 @@ impl Medium {
         inputs: &mut Inputs,
         mut deliver: impl FnMut(Arrival),
     ) {
+        self.fetch(now);
         while let Some((tick, (step, index, reached))) = self.steps.take_due(now) {
             let (index, reached) = (index as usize, reached.start as usize..reached.end as usize);
             let wave = &mut self.waves[index];
@@ -256,7 +275,7 @@ impl Medium {
                 Step::Depart => self.depart(index, reached),
                 Step::Detect | Step::Release => {
                     let change = if matches!(step, Step::Detect) { 1 } else { -1 };
-                    for node in wave.reached[reached].iter().map(|reach| reach.node as usize) {
+                    for node in wave.reached[reached].iter().map(|&node| node as usize) {
                         inputs.carrier(node, self.radios[node].detect(change));
                     }
                 }
@@ -282,6 +301,17 @@ impl Medium {
         }
     }
 
+    /// Each round reads what the one before has asked for.
+    fn fetch(&self, now: u64) {
+        let due = self.steps.due(now).map(|(_, wave, part)| (&self.waves[*wave as usize], part));
+        due.clone().for_each(|(wave, _)| prefetch(wave));
+        let reached = due
+            .filter(|(_, part)| !part.is_empty())
+            .map(|(wave, part)| &wave.reached[part.start as usize..part.end as usize]);
+        reached.clone().for_each(prefetch);
+        reached.flatten().for_each(|&node| prefetch(&self.radios[node as usize].deaf));
+    }
+
     /// Energy that raises the carrier pin comes (+1) or goes (−1).
     pub fn sense(&mut self, node: usize, change: i32, inputs: &mut Inputs) {
         inputs.carrier(node, self.radios[node].detect(change));
@@ -296,8 +326,8 @@ impl Medium {
 
     fn arrive(&mut self, wave: usize, reached: Range<usize>, links: &Links) {
         let wave = &self.waves[wave];
-        for reach in &wave.reached[reached] {
-            let radio = &mut self.radios[reach.node as usize];
+        for &node in &wave.reached[reached] {
+            let radio = &mut self.radios[node as usize];
             if radio.arriving == 0 {
                 radio.first_sender = wave.sender as u32;
                 (radio.spoiled, radio.hidden_terminal) = (radio.deaf > 0, false);
@@ -315,7 +345,7 @@ impl Medium {
     /// A receiver hands up the packet that reached it first, damaged if anything overlapped it.
     fn depart(&mut self, wave: usize, reached: Range<usize>) {
         let wave = &mut self.waves[wave];
-        for node in wave.reached[reached].iter().map(|reach| reach.node as usize) {
+        for node in wave.reached[reached].iter().map(|&node| node as usize) {
             let radio = &mut self.radios[node];
             radio.arriving -= 1;
             let Some(payload) = &wave.payload else { continue };

@@ -71,6 +71,11 @@ impl<'a> Stimulus<'a> {
         }
     }
 
+    /// Ahead of [`Self::hear`].
+    pub fn fetch_for(&self, transmission: &Transmission, links: &Links) {
+        self.air.medium.fetch_for(transmission, links);
+    }
+
     /// A transmitter that may reach these nodes went on or off in the tick before.
     pub fn hear(&mut self, transmission: &Transmission, links: &Links, inputs: &mut Inputs) {
         self.air.hear(transmission, links, inputs);
@@ -137,6 +142,10 @@ impl<'a> Stimulus<'a> {
         mut announce: impl FnMut(Transmission),
     ) {
         let tick = clocks.tick;
+        for handshake in &activity.handshakes {
+            self.transmitters.fetch(handshake.node);
+            self.sources.fetch(handshake.node);
+        }
         for handshake in &activity.handshakes {
             if handshake.to_phy {
                 self.transmitters.take_byte(handshake.node, outputs, inputs);

@@ -1,6 +1,6 @@
 //! The upper layers that send.
 
-use crate::device::pins::Inputs;
+use crate::device::pins::{Inputs, prefetch};
 use crate::device::pins::ports::input;
 use crate::due::TickQueue;
 use crate::random::{Purpose, stream};
@@ -100,6 +100,11 @@ impl<'a> Sources<'a> {
 
     pub fn next_tick(&self) -> u64 {
         self.stalled.earliest()
+    }
+
+    /// Ahead of [`Self::byte_taken`].
+    pub fn fetch(&self, node: usize) {
+        prefetch(&self.sources[node].head[..]);
     }
 
     pub fn byte_taken(&mut self, tick: u64, node: usize, inputs: &mut Inputs) {

@@ -2,7 +2,7 @@
 
 use super::medium::Payload;
 use crate::device::pins::ports::output;
-use crate::device::pins::{Inputs, Planes};
+use crate::device::pins::{Inputs, Planes, prefetch};
 use crate::due::TickQueue;
 use crate::random::{Purpose, stream};
 use crate::scenario::Plan;
@@ -50,6 +50,10 @@ impl<'a> Transmitters<'a> {
     }
 
     pub fn drive(&mut self, now: u64, inputs: &mut Inputs) {
+        for &(node, _) in self.steps.due(now) {
+            prefetch(&self.phys[node]);
+            prefetch(&inputs.nodes[node]);
+        }
         while let Some((_, (node, epoch))) = self.steps.take_due(now) {
             let phy = &self.phys[node];
             if epoch == phy.epoch && phy.stalls_after != Some(phy.bytes.len()) {
@@ -61,6 +65,11 @@ impl<'a> Transmitters<'a> {
 
     pub fn next_tick(&self) -> u64 {
         self.steps.earliest()
+    }
+
+    /// Ahead of [`Self::take_byte`].
+    pub fn fetch(&self, node: usize) {
+        prefetch(&self.phys[node].bytes[..]);
     }
 
     pub fn take_byte(&mut self, node: usize, outputs: &Planes, inputs: &mut Inputs) {

@@ -104,7 +104,8 @@ impl Clocks {
 
     #[inline]
     pub fn cohort_of(&self, node: usize) -> usize {
-        self.cohort_of[node] as usize
+        // The set is a thirty-second of the table's size, and so likelier to be in the cache.
+        if self.together.has(node) { 0 } else { self.cohort_of[node] as usize }
     }
 
     /// The members of a node's cohort that are in its word.

@@ -13,4 +13,4 @@ pub(crate) use clocks::{Clocks, Crystal};
 pub(crate) use inputs::Inputs;
 pub(crate) use node_set::{Group, NodeSet, nodes_in};
 pub(crate) use planes::{Planes, Row, bits_in};
-pub(crate) use vectors::Vectors;
+pub(crate) use vectors::{Vectors, prefetch};
