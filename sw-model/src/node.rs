@@ -31,7 +31,8 @@ pub struct Node {
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
     unused: bool,
-    key: u32,
+    /// Highest byte first. Three bytes halve the picture, which large networks read from memory.
+    key: [u8; 3],
 }
 
 impl Node {
@@ -111,7 +112,8 @@ impl Node {
     /// Draws the slot's key.
     #[inline]
     pub fn end_of_slot(&mut self, t: u16, entropy: u32) {
-        self.picture[usize::from(t)].key = self.generator.draw(entropy) >> 10;
+        let [_, key @ ..] = (self.generator.draw(entropy) >> 10).to_be_bytes();
+        self.picture[usize::from(t)].key = key;
     }
 
     /// `select_unused(set)`, in the version with back-off.

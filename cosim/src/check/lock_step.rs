@@ -16,7 +16,7 @@ const HEARD: u32 = 1 << output::heard.offset;
 /// The ports from here on are wires.
 const FIRST_WIRE: usize = output::phy_tx_data.offset;
 /// How far the fetching of nodes runs ahead of their steps.
-const WORDS_AHEAD: usize = 4;
+const NODES_AHEAD: u32 = 72;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference {
@@ -126,24 +126,25 @@ work: Vec::new(),
             }
             self.work.push((word, [due, carriers, with_deadline]));
         }
-        let mut fetched = 0;
-        for index in 0..self.work.len() {
-            while fetched < self.work.len().min(index + WORDS_AHEAD) {
-                self.fetch(self.work[fetched], inputs);
-                fetched += 1;
+        let mut work = std::mem::take(&mut self.work);
+        let nodes_of = |[due, carriers, with_deadline]: [u64; 3]| due | carriers | with_deadline;
+        let (mut unfetched, mut ahead) = (work.iter(), 0);
+        for &(word, reasons) in &work {
+            while ahead < NODES_AHEAD
+                && let Some(&(word, reasons)) = unfetched.next()
+            {
+                self.fetch(word, nodes_of(reasons), inputs);
+                ahead += nodes_of(reasons).count_ones();
             }
-            let (word, work) = self.work[index];
-            self.predict_word(word, work, clocks, inputs);
+            self.predict_word(word, reasons, clocks, inputs);
+            ahead -= nodes_of(reasons).count_ones();
         }
-        self.work.clear();
+        work.clear();
+        self.work = work;
     }
 
-    fn fetch(&self, (word, [due, carriers, with_deadline]): (usize, [u64; 3]), inputs: &Inputs) {
-        // The processor foresees a walk through all nodes by itself.
-        if due == !0 {
-            return;
-        }
-        for node in nodes_in(word, due | carriers | with_deadline) {
+    fn fetch(&self, word: usize, nodes: u64, inputs: &Inputs) {
+        for node in nodes_in(word, nodes) {
             prefetch(&self.macs[node]);
             prefetch(&inputs.nodes[node].entropy);
             prefetch(&self.latest[node]);

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use sstdma_toolchain::ToolError;
 
 /// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
-const MOST_REGION_NODES: usize = 8 * Row::LANES;
+const MOST_REGION_NODES: usize = 16 * Row::LANES;
 
 /// What each node did in the frame that was judged last.
 #[derive(Default)]

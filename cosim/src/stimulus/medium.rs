@@ -305,10 +305,13 @@ impl Medium {
     fn fetch(&self, now: u64) {
         let due = self.steps.due(now).map(|(_, wave, part)| (&self.waves[*wave as usize], part));
         due.clone().for_each(|(wave, _)| prefetch(wave));
-        let reached = due
+        let reached = due.clone()
             .filter(|(_, part)| !part.is_empty())
             .map(|(wave, part)| &wave.reached[part.start as usize..part.end as usize]);
         reached.clone().for_each(prefetch);
+        for (wave, _) in due.filter(|(wave, _)| wave.payload.is_some()) {
+            prefetch(&wave.intact.words[..]);
+        }
         reached.flatten().for_each(|&node| prefetch(&self.radios[node as usize].deaf));
     }
 

@@ -67,13 +67,13 @@ impl Vectors {
     }
 }
 
-/// Starts to bring a value's first two cache lines in. A large network does not fit in the cache,
+/// Starts to bring a value's first few cache lines in. A large network does not fit in the cache,
 /// and a loop that asks for all its nodes beforehand waits for memory once, not at each of them.
 #[inline(always)]
 #[allow(unsafe_code, reason = "vector instructions")]
 pub(crate) fn prefetch<T: ?Sized>(value: &T) {
     #[cfg(target_arch = "x86_64")]
-    for offset in [0, size_of_val(value).min(65).saturating_sub(1)] {
+    for offset in (0..size_of_val(value).clamp(1, 192)).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(offset);
         // SAFETY: every x86-64 has SSE, and a prefetch faults at no address.
