@@ -1,7 +1,7 @@
 use crate::console::{decimal, table};
 use crate::exit::{Answer, Status, Stop};
 use serde_json::json;
-use sstdma_cosim::internal::sweep::CONFIDENCE;
+use sstdma_cosim::internal::CONFIDENCE;
 use sstdma_model::bounds::Bounds;
 
 const MOST_PERIODS: u32 = 16;

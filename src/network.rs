@@ -4,8 +4,7 @@ use crate::exit::Stop;
 use crate::misplaced::{Thing, load_scenario};
 use crate::{console, unused};
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::sweep::MOST_POINTS;
-use sstdma_cosim::internal::{Coordinates, Plan, RadioKeys};
+use sstdma_cosim::internal::{Coordinates, MOST_POINTS, Plan, RadioKeys};
 use sstdma_input::units::{Distance, Frequency, Ratio, Time};
 use std::path::PathBuf;
 

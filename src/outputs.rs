@@ -1,6 +1,7 @@
 //! What an output may replace: an earlier one of its own kind, an empty file, a device or a pipe.
 
 use crate::exit::Stop;
+use crate::unused;
 use sstdma_toolchain::{is_standard_output, is_unedited};
 use std::fs::{self, File};
 use std::io::Read;
@@ -95,6 +96,13 @@ pub struct Force {
 }
 
 impl Force {
+    /// For a command that replaces a file only if one of `flags` names it.
+    pub fn warn_unless(&self, has_output: bool, flags: &str) {
+        if self.force && !has_output {
+            unused::warn_of(&["--force".into()], &format!("without {flags}, no file is replaced"));
+        }
+    }
+
     pub fn check(&self, path: &Path, kind: Kind) -> Result<(), Stop> {
         kind.check_name(path)?;
         match objection(path, kind).filter(|_| !self.force) {

@@ -3,8 +3,7 @@
 use sstdma_bsp::design::Kind;
 use sstdma_bsp::protocol::{Decoder, Request};
 use sstdma_bsp::registers::tables;
-use sstdma_cosim::internal::Netlist;
-use sstdma_cosim::internal::netlist::Provenance;
+use sstdma_cosim::internal::{Netlist, Provenance};
 use sstdma_hdl::registers::markdown_table;
 use std::path::Path;
 

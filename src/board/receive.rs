@@ -121,6 +121,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     let mut outlet =
         Outlet { arguments, file: None, kept: json.then(Vec::new), received: 0, damaged: 0 };
     outputs::share_out(&[("--pcap", arguments.pcap.as_deref())], json.then_some("--json"))?;
+    arguments.force.warn_unless(arguments.pcap.is_some(), "--pcap");
     // Packets that were received once cannot be had again, so not even an earlier pcap gives way.
     arguments.pcap.iter().try_for_each(|path| arguments.force.check(path, Kind::Unique))?;
     let mut board = arguments.connection.open()?;

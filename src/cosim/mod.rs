@@ -4,7 +4,7 @@ use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
 use crate::network::{NetworkFlags, with};
 use crate::outputs::{self, Force, Kind};
-use crate::unused::Job;
+use crate::unused::{self, Job};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value, json};
 use sstdma_cosim::internal::Plan;
@@ -78,7 +78,12 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     cosim = with(cosim, arguments.threads.map(usize::from), Cosim::threads);
     cosim = with(cosim, arguments.vcd.as_ref(), |cosim, path| cosim.vcd(path, &traced));
     cosim = with(cosim, arguments.report.as_ref(), Cosim::report);
+    let skips = arguments.top.is_none() && arguments.engine.is_none_or(|it| it == Engine::Netlist);
+    if arguments.every_clock && !skips {
+        unused::warn_of(&["--every-clock".into()], "only engine netlist skips any");
+    }
     let plan = cosim.plan();
+    arguments.force.warn_unless(vcd.or(report).is_some(), "--vcd or --report");
     for (path, kind) in [(vcd, Kind::Trace), (report, Kind::Report)] {
         if let Some(path) = path {
             plan.refuse_to_overwrite(path)?;

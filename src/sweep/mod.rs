@@ -8,8 +8,9 @@ use crate::outputs::{self, Force, Kind, whole_path};
 use crate::unused::{self, Job};
 use clap::ValueEnum;
 use serde_json::json;
-use sstdma_cosim::internal::sweep::{Halt, Results, Shard, Summary, Sweep};
-use sstdma_cosim::internal::{SweepReport, slots_that_would_do};
+use sstdma_cosim::internal::{
+    Halt, Results, Shard, Summary, Sweep, SweepReport, slots_that_would_do,
+};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -74,6 +75,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     let printed_by = json.then_some("--json").or(arguments.csv.then_some("--csv"));
     let is_piped = outputs::share_out(&[("--results", kept), ("--report", report)], printed_by)?;
     console::warn(kept.and_then(outputs::doubt_on_results).as_slice());
+    arguments.force.warn_unless(report.is_some(), "--report");
     report.map(|path| arguments.force.check(path, Kind::Report)).transpose()?;
     let report = report.map(SweepReport::create).transpose()?;
     let results = match arguments.trials {

@@ -2,7 +2,7 @@
 
 use crate::console::{counted, decimal, percent, table};
 use serde_json::{Value, json};
-use sstdma_cosim::internal::sweep::Summary;
+use sstdma_cosim::internal::Summary;
 
 const MOST_CDF_ROWS: usize = 16;
 

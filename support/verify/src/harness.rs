@@ -1,6 +1,6 @@
 //! The Verilog around a property: the settings, the nodes, and a wire for each port and register.
 
-use sstdma_cosim::internal::netlist::Netlist;
+use sstdma_cosim::internal::Netlist;
 use sstdma_hdl::formal::{COMMON, Property, SMALLEST, VALID_SETTINGS};
 
 /// What the model checker is asked to reach.

@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use circuit::Circuit;
 pub(crate) use harness::{Goal, harness};
 use sstdma_cosim::Error;
-use sstdma_cosim::internal::netlist::{Netlist, quiet::COUNTERS};
+use sstdma_cosim::internal::Netlist;
 pub use sstdma_hdl::formal::Finding;
 use sstdma_hdl::formal::{Method, Property};
 
@@ -48,7 +48,7 @@ pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
 
 /// The lemma by which engine `netlist` skips quiet time, on the gates that it runs.
 pub fn prove_quiet_time() -> Result<Finding, Error> {
-    Netlist::current()?.0.prove_lemma(COUNTERS)
+    Netlist::current()?.0.prove_quiet_time()
 }
 
 pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {

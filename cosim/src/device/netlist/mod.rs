@@ -1,6 +1,6 @@
 //! The core as gates of three inputs and flip-flops.
 
-pub mod quiet;
+pub(crate) mod quiet;
 mod shipped;
 mod synthesize;
 mod text;

@@ -73,9 +73,12 @@ pub fn keeps_time(register: &str) -> bool {
     ["timer.", "tracker.", "spreader."].iter().any(|module| register.starts_with(module))
 }
 
-const SCRIPT: &str = "read_verilog lemma.v; hierarchy -top lemma; flatten; opt_expr; opt_merge; opt_clean; \
-    tee -o proof.txt sat -prove holds 1 -show-inputs -show-outputs -dump_vcd trace.vcd; \
-    tee -o cover.txt sat -prove goes_on 0";
+/// Yosys is slow on the four copies of the gates, so ABC flattens and searches them.
+const TO_BLIF: &str =
+    "read_verilog lemma.v; hierarchy -top lemma; simplemap; techmap; write_blif lemma.blif";
+/// Yosys finds the failure again, since its trace has names.
+const TO_TRACE: &str = "read_verilog lemma.v; hierarchy -top lemma; flatten; opt_expr -mux_bool; \
+    opt_merge; opt_clean; sat -prove fails 0 -show-inputs -show-outputs -dump_vcd trace.vcd";
 
 impl Netlist {
     /// Whether the lemma was proved for exactly these gates, and as it is worded now.
@@ -85,27 +88,23 @@ impl Netlist {
 
     /// Notes the proof, if there is one.
     pub fn with_lemma(self) -> Result<Self, Error> {
-        let holds = self.prove_lemma(COUNTERS)? == Finding::Proved;
-        Ok(Self { lemma_proved: self.lemma(COUNTERS).filter(|_| holds).map(fingerprint), ..self })
+        let Some(lemma) = self.lemma(COUNTERS) else {
+            return Ok(Self { lemma_proved: None, ..self });
+        };
+        let holds = search(&lemma)? == [false, true];
+        Ok(Self { lemma_proved: holds.then(|| fingerprint(lemma)), ..self })
     }
 
-    pub fn prove_lemma(&self, counters: &[Counter]) -> Result<Finding, Error> {
+    pub fn prove_quiet_time(&self) -> Result<Finding, Error> {
+        self.prove_lemma(COUNTERS)
+    }
+
+    pub(crate) fn prove_lemma(&self, counters: &[Counter]) -> Result<Finding, Error> {
         let Some(lemma) = self.lemma(counters) else { return Ok(Finding::Empty) };
-        let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
-        write_whole(&folder.path().join("lemma.v"), lemma)?;
-        yosys.run(folder.path(), &["-q", "-p", SCRIPT])?;
-        let read = |name: &str| {
-            std::fs::read(folder.path().join(name)).map_err(|error| yosys.failure(error))
-        };
-        let always = |log: &str| match String::from_utf8_lossy(&read(log)?) {
-            said if said.contains("no model found: SUCCESS!") => Ok(true),
-            said if said.contains("model found: FAIL!") => Ok(false),
-            _ => Err(yosys.failure("no answer")),
-        };
-        Ok(match (always("proof.txt")?, always("cover.txt")?) {
-            (false, _) => Finding::Refuted(read("trace.vcd")?),
-            (true, true) => Finding::Empty,
-            (true, false) => Finding::Proved,
+        Ok(match search(&lemma)? {
+            [true, _] => Finding::Refuted(trace(&lemma)?),
+            [false, false] => Finding::Empty,
+            [false, true] => Finding::Proved,
         })
     }
 
@@ -187,9 +186,8 @@ impl Netlist {
             |signals: Vec<&Signal>| Vec::from_iter(signals.into_iter().rev().map(name)).join(", ");
         let gates = (first_gate..).zip(&self.gates).map(|(signal, gate)| {
             format!(
-                "wire s{signal} = 8'd{} >> {{{}}};\n",
-                gate.table,
-                joined(gate.inputs.iter().collect())
+                "wire s{signal} = {};\n",
+                choices(gate.table, &gate.inputs.each_ref().map(name))
             )
         });
         let [next, outputs] = [&self.registers, &self.outputs]
@@ -198,6 +196,38 @@ impl Netlist {
             "{}assign next = {{{next}}};\nassign outputs = {{{outputs}}};",
             gates.collect::<String>()
         )
+    }
+}
+
+/// Whether the lemma can fail, and whether its premise can hold.
+fn search(lemma: &str) -> Result<[bool; 2], Error> {
+    let (yosys, abc, folder) = (Tool::YOSYS.find()?, Tool::ABC.find()?, scratch_dir()?);
+    write_whole(&folder.path().join("lemma.v"), lemma)?;
+    yosys.run(folder.path(), &["-q", "-p", TO_BLIF])?;
+    let can_be_high = |output: usize| {
+        let commands = format!("read lemma.blif; strash; cone -O {output}; iprove");
+        let said = abc.run(folder.path(), &["-c", &commands])?;
+        let verdict = said.split_whitespace().find(|word| word.ends_with("SATISFIABLE"));
+        verdict.map(|word| word == "SATISFIABLE").ok_or_else(|| abc.failure("no answer"))
+    };
+    Ok([can_be_high(0)?, can_be_high(1)?])
+}
+
+/// The VCD of a failure.
+fn trace(lemma: &str) -> Result<Vec<u8>, Error> {
+    let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
+    write_whole(&folder.path().join("lemma.v"), lemma)?;
+    yosys.run(folder.path(), &["-q", "-p", TO_TRACE])?;
+    Ok(std::fs::read(folder.path().join("trace.vcd")).map_err(|error| yosys.failure(error))?)
+}
+
+/// A truth table as nested `?:`. The first input is the lowest bit of a row's number.
+fn choices(table: u8, inputs: &[String]) -> String {
+    let Some((last, rest)) = inputs.split_last() else { return format!("1'b{table}") };
+    let half = 1 << rest.len();
+    match [table >> half, table & ((1 << half) - 1)] {
+        [high, low] if high == low => choices(low, rest),
+        [high, low] => format!("({last} ? {} : {})", choices(high, rest), choices(low, rest)),
     }
 }
 

@@ -10,10 +10,12 @@ module is_quiet(input [@STATE_BITS@-1:0] before, after, output yes);
 assign yes = ((before ^ after) & @TIMEKEEPER@ & ~@COUNTERS@) == 0@COUNTS@;
 endmodule
 
-module lemma(input [@STATE_BITS@-1:0] first, other_state,
+// ABC knows the first two outputs by their places.
+module lemma(output fails, goes_on,
+             input [@STATE_BITS@-1:0] first, other_state,
              input [@INPUT_BITS@-1:0] inputs, other_inputs,
              output [@STATE_BITS@-1:0] second, third,
-             output goes_on, stays_quiet, keeps_to_itself, hides_its_counters, holds);
+             output stays_quiet, keeps_to_itself, hides_its_counters);
 wire [@STATE_BITS@-1:0] next_of_timekeeper, next_of_rest;
 wire [@OUTPUT_BITS@-1:0] outputs, outputs_of_rest;
 wire first_is_quiet, second_is_quiet;
@@ -32,5 +34,5 @@ assign keeps_to_itself = ((next_of_timekeeper ^ second) & @TIMEKEEPER@) == 0;
 step rest((first & ~@COUNTERS@) | (other_state & @COUNTERS@), inputs, next_of_rest, outputs_of_rest);
 assign hides_its_counters = ((next_of_rest ^ second) & ~@TIMEKEEPER@) == 0 && outputs_of_rest == outputs;
 
-assign holds = stays_quiet && keeps_to_itself && hides_its_counters;
+assign fails = !(stays_quiet && keeps_to_itself && hides_its_counters);
 endmodule

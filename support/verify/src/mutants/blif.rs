@@ -1,7 +1,7 @@
 //! Puts a netlist before ABC as BLIF. Yosys then runs once for each property, not for each mutant.
 
 use crate::{Circuit, Goal, harness, holds};
-use sstdma_cosim::internal::netlist::{Gate, Netlist};
+use sstdma_cosim::internal::{Gate, Netlist};
 use sstdma_hdl::formal::Property;
 use sstdma_toolchain::Tool;
 use std::collections::HashMap;

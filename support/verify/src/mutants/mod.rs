@@ -4,7 +4,7 @@
 mod blif;
 
 use blif::{Harness, are_equivalent, behave_alike};
-use sstdma_cosim::internal::netlist::{Gate, HIGH, LOW, Netlist};
+use sstdma_cosim::internal::{Gate, HIGH, LOW, Netlist};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
