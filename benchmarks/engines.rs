@@ -1,58 +1,105 @@
-//! The engines against each other, and how the gates scale. Each figure is the best of a few runs.
+//! Engine `netlist` against Verilator, and how it scales.
+//!
+//! The two sides of a ratio take turns, for the same number of runs, and each has its median.
 
-use crate::measured_with;
+use crate::{Run, measured, measured_with};
+use std::io::Write;
 
-const NETWORK: &str = "--slots 15 --periods 3 --topology geometric";
-
-/// Node-cycles a second.
-fn speed(vectors: &str, flags: &str, runs: usize) -> f64 {
-    let run = |_| {
-        let json = measured_with(vectors, &format!("cosim {NETWORK}:{flags}")).json;
-        json["node_cycles"].as_f64().unwrap() / json["seconds"].as_f64().unwrap()
-    };
-    (0..runs).map(run).fold(0.0, f64::max)
-}
+const LARGE: &str = "--slots 15 --periods 3 --frames 6 --topology geometric";
+const ON_THE_ROAD: &str = "--radio 802.11p --slots 15 --frames 3 --topology geometric";
 
 pub fn run() {
-    let verilator = speed("", "4096 --threads 1 --engine verilator", 1);
-    println!("geometric:4096 on verilator: {:.1} million node-cycles a second", verilator / 1e6);
-    for vectors in ["", "avx2", "portable"]
-        .into_iter()
-        .filter(|&name| name != "avx2" || cfg!(target_arch = "x86_64"))
-    {
-        let gates = speed(vectors, "4096 --threads 1 --engine netlist", 5);
-        let name = if vectors.is_empty() { "the widest vectors" } else { vectors };
-        println!(
-            "  on netlist with {name}: {:.0} million, {:.1} times verilator",
-            gates / 1e6,
-            gates / verilator
-        );
+    let mut scenario = tempfile::NamedTempFile::with_suffix(".toml").unwrap();
+    writeln!(scenario, "[faults]\nclock_error = \"20ppm\"").unwrap();
+    let drifting = scenario.path().display().to_string();
+
+    for (flags, drifts, runs) in [
+        ("--radio 802.11p --topology clique:8".into(), false, 3),
+        ("--radio 802.15.4 --frames 4 --topology clique:8".into(), false, 1),
+        (format!("{ON_THE_ROAD}:60"), true, 1),
+        (format!("{ON_THE_ROAD}:300"), true, 1),
+        (format!("{LARGE}:4096"), false, 3),
+        (format!("{LARGE}:4096"), true, 3),
+    ] {
+        println!("{flags}{}, {runs} of each:", if drifts { ", with drift" } else { "" });
+        against_verilator(&if drifts { format!("{drifting} {flags}") } else { flags }, runs);
     }
+    against_the_air();
+    sweep_with_a_radio();
+    scaling();
+    vectors();
+}
 
-    let large = measured_with("", &format!("cosim {NETWORK}:10000 --engine netlist"));
-    let (frame, mismatches) = (&large.json["converged_frame"], &large.json["mismatches"]);
-    println!(
-        "geometric:10000: converged in frame {frame} with {mismatches} mismatches, in {:.2} s and {:.0} MB",
-        large.seconds, large.megabytes
-    );
-    let [small, middle, big] = [(1_000, 5), (10_000, 3), (100_000, 1)]
-        .map(|(nodes, runs)| speed("", &format!("{nodes} --frames 6 --threads 1"), runs));
-    println!(
-        "time per frame, for ten times the nodes: {:.1} times from 1,000, and {:.1} times from 10,000",
-        10.0 * small / middle,
-        10.0 * middle / big
-    );
+/// To simulate and check. The start of the command and Verilator's build are not in it.
+fn simulating(run: &Run) -> f64 {
+    run.json["seconds"].as_f64().unwrap()
+}
 
-    let sweep = |threads| {
-        measured_with(
-            "",
-            &format!("sweep {NETWORK}:500 --engine netlist --trials 64 --threads {threads}"),
-        )
-        .seconds
-    };
-    let gain = speed("", "10000 --frames 6 --threads 2", 3) / middle;
+/// Of each command line, the run that has the median time.
+fn in_turns<const N: usize>(lines: [String; N], runs: usize, time: fn(&Run) -> f64) -> [Run; N] {
+    let mut taken = [(); N].map(|()| Vec::new());
+    for _ in 0..runs {
+        taken.iter_mut().zip(&lines).for_each(|(taken, line)| taken.push(measured(line)));
+    }
+    taken.map(|mut taken| {
+        taken.sort_by(|a, b| time(a).total_cmp(&time(b)));
+        taken.swap_remove(runs / 2)
+    })
+}
+
+fn against_verilator(flags: &str, runs: usize) {
+    let on = |engine| format!("cosim {flags} --threads 1 --engine {engine}");
+    let [verilator, gates] = in_turns(["verilator", "netlist"].map(on), runs, simulating);
+    for key in ["node_cycles", "assignment", "packets"] {
+        assert_eq!(verilator.json[key], gates.json[key], "{flags}: {key}");
+    }
+    let (slow, fast) = (simulating(&verilator), simulating(&gates));
+    println!("  verilator {slow:.2} s, netlist {fast:.3} s: {:.0} times", slow / fast);
+}
+
+fn against_the_air() {
+    let line = "cosim --radio 802.15.4 --topology clique:8 --threads 1";
+    let [run] = in_turns([line.into()], 5, |run| run.seconds);
     println!(
-        "a second thread: {gain:.2} times the speed on geometric:10000, and {:.2} on a sweep",
-        sweep(1) / sweep(2)
+        "{line}: {:.3} s of air in {:.3} s, and {:.2} s for the whole command",
+        run.json["air_seconds"].as_f64().unwrap(),
+        simulating(&run),
+        run.seconds
     );
+}
+
+fn sweep_with_a_radio() {
+    let line = "sweep --radio 802.11p --topology clique:8 --engine netlist --trials 4 --threads 1";
+    let lines = [format!("{line} --every-clock"), line.into()];
+    let [stepping, skipping] = in_turns(lines, 1, |run| run.seconds);
+    assert_eq!(stepping.json["frames"], skipping.json["frames"]);
+    let (slow, fast) = (stepping.seconds, skipping.seconds);
+    println!("{line}: {fast:.2} s, and {slow:.2} s with --every-clock: {:.0} times", slow / fast);
+}
+
+fn scaling() {
+    let sizes = [(1_000, 1), (10_000, 1), (100_000, 1), (100_000, 2)];
+    let lines = sizes.map(|(nodes, threads)| format!("cosim {LARGE}:{nodes} --threads {threads}"));
+    let runs = in_turns(lines, 5, simulating);
+    let [small, middle, large, shared] = runs.each_ref().map(simulating);
+    println!(
+        "{LARGE}:N: {small:.3} s at 1,000, {middle:.2} s at 10,000, {large:.2} s and {:.0} MB at 100,000",
+        runs[2].megabytes
+    );
+    println!("  ten times the nodes: {:.1}, then {:.1} times", middle / small, large / middle);
+    println!("  a second thread at 100,000: {:.2} times as fast", large / shared);
+
+    let whole = measured("cosim --slots 15 --periods 3 --topology geometric:10000");
+    println!(
+        "geometric:10000 converges in frame {}, in {:.2} s and {:.0} MB for the whole command",
+        whole.json["converged_frame"], whole.seconds, whole.megabytes
+    );
+}
+
+fn vectors() {
+    let line = format!("cosim {LARGE}:4096 --threads 1");
+    let ratio = |_| simulating(&measured_with("portable", &line)) / simulating(&measured(&line));
+    let mut ratios: [f64; 5] = std::array::from_fn(ratio);
+    ratios.sort_by(f64::total_cmp);
+    println!("geometric:4096 without vector instructions: {:.2} times the time", ratios[2]);
 }

@@ -67,7 +67,7 @@ impl<'a> LockStep<'a> {
             settings,
             timers: Timers::new(clocks, &mut expected),
             macs: vec![Aligned(Mac::new(settings)); nodes],
-work: Vec::new(),
+            work: Vec::new(),
             latest: vec![0; nodes],
             expected,
             unequal: 0,
@@ -167,7 +167,8 @@ work: Vec::new(),
             let (moment, mut due) = (self.timers.moment(cohort, clocks), due & nodes);
             let carrier = |node: usize| carrier >> (node % 64) & 1 == 1;
             for node in nodes_in(word, nodes & with_deadline & !due) {
-                due |= u64::from(self.macs[node].0.next_event() == Some(moment.clock)) << (node % 64);
+                due |=
+                    u64::from(self.macs[node].0.next_event() == Some(moment.clock)) << (node % 64);
             }
             for node in nodes_in(word, nodes & carriers & !due) {
                 let mac = &mut self.macs[node].0;

@@ -191,7 +191,8 @@ impl Medium {
             wave.in_data_range = wave.sensing.end..wave.reached.len() as u32;
         }
         wave.delays = links.places.as_ref().map_or_else(Box::default, |places| {
-            let to = |&node: &u32| distance(places[sender], places[self.nodes.start + node as usize]);
+            let to =
+                |&node: &u32| distance(places[sender], places[self.nodes.start + node as usize]);
             wave.reached.iter().map(|node| (to(node) as u32).min(longest)).collect()
         });
         wave.intact.words.clear();
@@ -305,7 +306,8 @@ impl Medium {
     fn fetch(&self, now: u64) {
         let due = self.steps.due(now).map(|(_, wave, part)| (&self.waves[*wave as usize], part));
         due.clone().for_each(|(wave, _)| prefetch(wave));
-        let reached = due.clone()
+        let reached = due
+            .clone()
             .filter(|(_, part)| !part.is_empty())
             .map(|(wave, part)| &wave.reached[part.start as usize..part.end as usize]);
         reached.clone().for_each(prefetch);

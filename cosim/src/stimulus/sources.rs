@@ -1,7 +1,7 @@
 //! The upper layers that send.
 
-use crate::device::pins::{Inputs, prefetch};
 use crate::device::pins::ports::input;
+use crate::device::pins::{Inputs, prefetch};
 use crate::due::TickQueue;
 use crate::random::{Purpose, stream};
 use crate::scenario::{Plan, Traffic};
