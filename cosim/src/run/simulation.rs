@@ -16,6 +16,8 @@ use sstdma_toolchain::ToolError;
 /// Enough to pay for looking a gate up, and few enough for the busy gates to stay in cache.
 const MOST_REGION_NODES: usize = 16 * Row::LANES;
 
+type Look<'l, 'a> = dyn FnMut(&Simulation<'a>) -> Result<(), Error> + 'l;
+
 /// What each node did in the frame that was judged last.
 #[derive(Default)]
 pub(crate) struct FrameLog {
@@ -93,11 +95,7 @@ impl<'a> Simulation<'a> {
 
     /// Takes a tick, which may be any from [`Self::tick`] to [`Self::next_tick`]. `look` is called
     /// while every pin shows its value.
-    pub fn take(
-        &mut self,
-        tick: u64,
-        look: Option<&mut dyn FnMut(&Self) -> Result<(), Error>>,
-    ) -> Result<(), Error> {
+    pub fn take(&mut self, tick: u64, look: Option<&mut Look<'_, 'a>>) -> Result<(), Error> {
         self.tick = tick;
         let mut cue = self.events.cue(tick)?;
         let frame = cue.as_mut().and_then(|cue| cue.frame.as_mut());
