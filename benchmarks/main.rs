@@ -18,7 +18,7 @@ fn main() {
         ("capture", capture::run),
         ("corrupt", convergence::corrupt_starts),
         ("engines", engines::run),
-        ("engines_experiment", convergence::experiment),
+        ("experiment", convergence::experiment),
         ("memory", memory::run),
         ("readers", readers::run),
         ("timer", timer::run),
