@@ -72,10 +72,12 @@ pub fn run() {
         // The first value of `ask` is no edge.
         assert_eq!((&run.json["count"], &run.json["max_ns"]), (&(cycles - 1).into(), &46.0.into()));
         println!(
-            "{format}, {} MB, {} delays: {:.2} s and {:.0} MB, {:.0} times a plain read",
+            "{format}, {} MB, {} delays: {:.2} s ({:.2} s of processor time) and {:.0} MB, \
+             {:.0} times a plain read",
             bytes / 1_000_000,
             run.json["count"],
             run.seconds,
+            run.processor_seconds,
             run.megabytes,
             run.seconds / reading
         );

@@ -37,9 +37,21 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), began.elapsed().as_secs_f64())
 }
 
+/// Asks GNU time for the last line of standard error that [`usage`] reads.
+const USAGE: &str = "--format=%U,%S,%M";
+
+/// The seconds of processor time, which other programs disturb less than they do the wall's, and
+/// the peak memory in megabytes.
+fn usage(errors: &str) -> (f64, f64) {
+    let mut figures = errors.lines().last().unwrap().split(',').map(|figure| figure.parse::<f64>());
+    let [user, system, kibibytes] = [(); 3].map(|()| figures.next().unwrap().unwrap());
+    (user + system, kibibytes * 1024.0 / 1e6)
+}
+
 struct Run {
     json: serde_json::Value,
     seconds: f64,
+    processor_seconds: f64,
     megabytes: f64,
 }
 
@@ -50,15 +62,16 @@ fn measured(line: &str) -> Run {
 /// Runs the command under GNU time, which knows its peak memory.
 fn measured_with(vectors: &str, line: &str) -> Run {
     let mut command = Command::new("time");
-    command.args(["--format=%M", env!("CARGO_BIN_EXE_sstdma")]).args(line.split(' ')).arg("--json");
+    command.args([USAGE, env!("CARGO_BIN_EXE_sstdma")]).args(line.split(' ')).arg("--json");
     command.env("SSTDMA_VECTORS", vectors);
     let (output, seconds) = timed(|| command.output().expect("apt-get install time"));
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{line}: {errors}");
-    let kibibytes: f64 = errors.lines().last().unwrap().parse().unwrap();
+    let (processor_seconds, megabytes) = usage(&errors);
     Run {
         json: serde_json::from_slice(&output.stdout).unwrap(),
         seconds,
-        megabytes: kibibytes * 1024.0 / 1e6,
+        processor_seconds,
+        megabytes,
     }
 }

@@ -1,6 +1,6 @@
 //! Topologies at and past the limits of size, each read with the memory capped at 2 GB.
 
-use crate::timed;
+use crate::{USAGE, timed, usage};
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::process::Command;
@@ -53,18 +53,18 @@ fn read(
     file.flush().unwrap();
 
     let script = format!(
-        "ulimit -v {CAP_KIBIBYTES} && exec time --format=%M \"$0\" cosim --topology \"$1\" {flags}"
+        "ulimit -v {CAP_KIBIBYTES} && exec time {USAGE} \"$0\" cosim --topology \"$1\" {flags}"
     );
     let mut command = Command::new("sh");
     command.args(["-c", &script, env!("CARGO_BIN_EXE_sstdma")]).arg(&path);
     let (output, seconds) = timed(|| command.output().unwrap());
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(2) && errors.contains(expected), "{what}: {errors}");
-    let kibibytes: f64 = errors.lines().last().unwrap().parse().unwrap();
+    let (processor_seconds, megabytes) = usage(&errors);
     println!(
-        "{what}, {rows} rows, {} MB: {} in {seconds:.1} s and {:.0} MB",
+        "{what}, {rows} rows, {} MB: {} in {seconds:.1} s \
+         ({processor_seconds:.1} s of processor time) and {megabytes:.0} MB",
         path.metadata().unwrap().len() / 1_000_000,
         if expected.contains("limit") { "refused" } else { "loaded" },
-        kibibytes * 1024.0 / 1e6
     );
 }
