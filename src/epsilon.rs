@@ -2,7 +2,7 @@ use crate::capture::{EdgeFlags, doubt, ns, seconds};
 use crate::console::{self, duration};
 use crate::exit::{Answer, Status, Stop};
 use crate::misplaced::load_scenario;
-use crate::network::{RadioFlags, settings_json, with};
+use crate::network::{MeshFlags, RadioFlags, settings_json, with};
 use crate::unused::{self, Job};
 use serde_json::{Map, json};
 use sstdma_cosim::Scenario;
@@ -20,6 +20,8 @@ pub struct Arguments {
     scenario: Option<PathBuf>,
     #[command(flatten)]
     radio: RadioFlags,
+    #[command(flatten)]
+    mesh: MeshFlags,
     /// The sensing range [default: the profile's]
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     range: Option<Distance>,
@@ -65,7 +67,7 @@ impl Arguments {
     }
 
     fn plan(&self) -> Result<Plan, Stop> {
-        let mut scenario = load_scenario(self.scenario.as_deref())?;
+        let mut scenario = self.mesh.apply(load_scenario(self.scenario.as_deref())?);
         scenario = self.radio.apply(scenario)?.radio_figures(self.figures()?).at_true_scale();
         let in_metres = |range| match range {
             Distance::Bare(metres) if !scenario.has_topology() => Distance::Metres(metres),

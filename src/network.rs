@@ -3,8 +3,8 @@
 use crate::exit::Stop;
 use crate::misplaced::{Thing, load_scenario};
 use crate::{console, unused};
-use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{Coordinates, MOST_POINTS, Plan, RadioKeys};
+use sstdma_cosim::{Scenario, Sync};
 use sstdma_input::units::{Distance, Frequency, Ratio, Time};
 use std::path::PathBuf;
 
@@ -26,7 +26,7 @@ pub struct NetworkFlags {
     /// What x and y are in a file of places, where it does not show
     #[arg(long, value_name = "metres|degrees")]
     pub coordinates: Option<Coordinates>,
-    /// Slots per frame, 2 to 4096 [default: the greatest degree plus one]
+    /// Slots per frame, 2 to 4096 [default: the greatest degree plus one, over two hops with --echo]
     #[arg(long, value_name = "T", value_delimiter = ',', allow_negative_numbers = true)]
     pub slots: Vec<u32>,
     /// Signaling periods per slot, 1 to 16 [default: 3]
@@ -36,7 +36,25 @@ pub struct NetworkFlags {
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     pub seed: Option<u64>,
     #[command(flatten)]
+    pub mesh: MeshFlags,
+    #[command(flatten)]
     pub radio: RadioFlags,
+}
+
+#[derive(clap::Args)]
+pub struct MeshFlags {
+    /// Repeat neighbours' beacons, so that no two nodes within two hops share a slot
+    #[arg(long)]
+    echo: bool,
+    /// Take the time from a common pulse, or from stamps in the neighbours' packets [default: pulse]
+    #[arg(long, value_name = "pulse|air")]
+    sync: Option<Sync>,
+}
+
+impl MeshFlags {
+    pub fn apply(&self, scenario: Scenario) -> Scenario {
+        with(if self.echo { scenario.echo() } else { scenario }, self.sync, Scenario::sync)
+    }
 }
 
 #[derive(clap::Args)]
@@ -140,6 +158,8 @@ impl NetworkFlags {
             || self.radio.radio.is_some()
             || !self.slots.is_empty()
             || !self.periods.is_empty()
+            || self.mesh.echo
+            || self.mesh.sync.is_some()
     }
 
     /// One for each combination of the listed sizes, slots and periods.
@@ -171,7 +191,7 @@ impl NetworkFlags {
         scenario = with(scenario, self.range, Scenario::range_with_unit);
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);
 
-        self.radio.apply(with(scenario, self.seed, Scenario::seed))
+        self.radio.apply(self.mesh.apply(with(scenario, self.seed, Scenario::seed)))
     }
 }
 

@@ -58,7 +58,7 @@ pub use run::{
 };
 pub use sstdma_input::InputError;
 
-pub use scenario::Scenario;
+pub use scenario::{Scenario, Sync};
 
 /// What the other crates of `sstdma` need beyond the library's interface. It may change in any release.
 #[doc(hidden)]

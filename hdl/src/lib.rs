@@ -11,6 +11,9 @@
 //! are ports, and packets pass through four byte streams, such as [`SendPort`]. Every register
 //! value is one that the core recovers from without a reset.
 //!
+//! **The mesh.** [`Mesh`] wraps the core in an echo, which ends hidden terminals, and an aligner,
+//! which takes the time from neighbours in place of a common pulse.
+//!
 //! **Registers.** `registers` puts the core's settings, status and counters behind addresses. One
 //! description of them yields the hardware, the C header and the manual's table.
 //!
@@ -26,6 +29,7 @@ mod competition;
 #[doc(hidden)]
 pub mod formal;
 mod mac_core;
+mod mesh;
 mod packet_gate;
 mod ports;
 mod pulse_tracker;
@@ -45,6 +49,9 @@ mod verilog;
 #[doc(hidden)]
 pub use axi::AxiCore;
 pub use mac_core::Core;
+#[doc(hidden)]
+pub use mesh::MeshSettingValues;
+pub use mesh::{Mesh, MeshSettings};
 pub use ports::{PhyReceive, PhyTransmit, Receive, SendPort};
 #[doc(hidden)]
 pub use settings::SettingValues;
@@ -62,6 +69,12 @@ pub use verilog::{TopPort, top_ports, verilog};
 #[doc(hidden)]
 pub fn core_verilog() -> String {
     verilog(Core::default(), "sstdma_core")
+}
+
+/// Module `sstdma_mesh`, likewise.
+#[doc(hidden)]
+pub fn mesh_verilog() -> String {
+    verilog(Mesh::default(), "sstdma_mesh")
 }
 
 /// A struct literal in which the fields after the `;` take their defaults.

@@ -5,8 +5,9 @@ use rust_hdl::prelude::*;
 
 /// Hands the list of settings to another macro, as `name: address, bits, unit, meaning;`.
 macro_rules! with_settings {
-    ($then:ident) => {
+    ($then:ident $(, $($before:tt)+)?) => {
         $then! {
+            $($($before)+)?
             last_slot: 0x20, 12, "slots", "Slots per frame, less one: 1 to 4,095.";
             last_period: 0x21, 4, "periods", "Signaling periods per slot, less one.";
             period_clocks: 0x22, 24, "clocks", "A signaling period, the paper's epsilon: at least 4.";
@@ -35,41 +36,46 @@ macro_rules! with_settings {
 }
 pub(crate) use with_settings;
 
-macro_rules! ports {
-    ($($name:ident: $address:literal, $bits:literal, $unit:literal, $meaning:literal;)+) => {
+/// The ports for a list of settings. A register's name is its port's, after `$prefix`.
+macro_rules! setting_ports {
+    (
+        $ports:ident $ports_name:literal, $values:ident $values_name:literal, $prefix:literal;
+        $($name:ident: $address:literal, $bits:literal, $unit:literal, $meaning:literal;)+
+    ) => {
         /// Run-time settings. They may be tied to constants.
         #[derive(LogicInterface, Default)]
-        #[join = "SettingValues"]
+        #[join = $values_name]
         #[non_exhaustive]
-        pub struct Settings {
+        pub struct $ports {
             $(#[doc = $meaning] pub $name: Signal<In, Bits<$bits>>,)+
         }
 
-        /// The other end of [`Settings`].
+        /// The other end of the settings' ports.
         #[doc(hidden)]
         #[derive(LogicInterface, Default)]
-        #[join = "Settings"]
-        pub struct SettingValues {
+        #[join = $ports_name]
+        pub struct $values {
             $(pub $name: Signal<Out, Bits<$bits>>,)+
         }
 
         #[doc(hidden)]
-        impl Settings {
-            pub const ALL: &[Register] = &[
-                $(Register::new($address, stringify!($name), Access::Staged, $bits, $unit, $meaning)),+
-            ];
+        impl $ports {
+            pub const ALL: &[Register] = &[$(
+                Register::new($address, concat!($prefix, stringify!($name)), Access::Staged, $bits, $unit, $meaning)
+            ),+];
 
             /// Drives a setting in simulation. Panics on a wrong name or a value that does not fit.
             pub fn set(&mut self, name: &str, value: u32) {
                 match name {
-                    $(stringify!($name) => self.$name.next = value.to_bits(),)+
-                    _ => panic!("the core has no setting {name}"),
+                    $(concat!($prefix, stringify!($name)) => self.$name.next = value.to_bits(),)+
+                    _ => panic!("there is no setting {name}"),
                 }
             }
         }
     };
 }
-with_settings!(ports);
+pub(crate) use setting_ports;
+with_settings!(setting_ports, Settings "Settings", SettingValues "SettingValues", "";);
 
 #[cfg(test)]
 impl Settings {

@@ -46,6 +46,36 @@ impl Graph {
         Self::new(self.len(), &edges)
     }
 
+    /// The same nodes, joined if they are one or two edges apart. `None` if that gives more than
+    /// `most_edges`, or would take a hundred steps for each of those.
+    #[doc(hidden)]
+    pub fn within_two_hops(&self, most_edges: usize) -> Option<Self> {
+        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        let (mut listed_for, mut steps) = (vec![usize::MAX; self.len()], 0);
+        for node in 0..self.len() {
+            let (first, near) = (neighbours.len(), self.neighbours(node));
+            listed_for[node] = node;
+            for list in
+                [near].into_iter().chain(near.iter().map(|&by| self.neighbours(by as usize)))
+            {
+                if neighbours.len() - first + 1 == self.len() {
+                    break;
+                }
+                steps += list.len() as u64;
+                let is_new = |&&other: &&u32| {
+                    std::mem::replace(&mut listed_for[other as usize], node) != node
+                };
+                neighbours.extend(list.iter().filter(is_new));
+            }
+            if neighbours.len() > 2 * most_edges || steps > 100 * most_edges as u64 {
+                return None;
+            }
+            neighbours[first..].sort_unstable();
+            starts.push(neighbours.len());
+        }
+        Some(Self { starts, neighbours })
+    }
+
     /// Each edge once, its lower node first.
     pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> {
         let from = |a: u32| self.neighbours(a as usize).iter().map(move |&b| (a, b));
@@ -90,5 +120,12 @@ mod tests {
         assert_eq!((graph.len(), graph.edge_count(), graph.greatest_degree()), (4, 2, 2));
         assert_eq!(graph.neighbours(0), [1, 2]);
         assert!(graph.neighbours(3).is_empty());
+    }
+
+    #[test]
+    fn two_hops_reach_a_neighbours_neighbours_and_no_further() {
+        let line = Graph::new(5, &[(0, 1), (1, 2), (2, 3)]);
+        let square = Graph::new(5, &[(0, 1), (1, 2), (2, 3), (0, 2), (1, 3)]);
+        assert_eq!([5, 4].map(|most| line.within_two_hops(most)), [Some(square), None]);
     }
 }

@@ -34,3 +34,5 @@ pub use network::Network;
 pub use node::Node;
 pub use random::Entropy;
 pub use settings::{Discipline, Protocol, Settings, SettingsError, Span, Timing};
+#[doc(hidden)]
+pub use settings::{MeshTiming, STAMP_BYTES};

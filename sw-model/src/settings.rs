@@ -107,6 +107,43 @@ pub struct Timing {
     pub max_bytes: u32,
     /// Without one, the timer follows every pulse and runs freely in between.
     pub discipline: Option<Discipline>,
+    /// Without it, the hardware is the bare core.
+    #[doc(hidden)]
+    pub mesh: Option<MeshTiming>,
+}
+
+/// What a stamp takes of each packet.
+#[doc(hidden)]
+pub const STAMP_BYTES: u32 = 8;
+
+/// The settings of the echo and the aligner. `docs/registers.md` says what each is.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MeshTiming {
+    pub echo: bool,
+    pub air: bool,
+    pub delay_clocks: u32,
+    pub echo_clocks: u32,
+    pub stamp_clocks: u32,
+    pub tag: u32,
+    pub frame_clocks: u32,
+    pub frames_per_pulse: u32,
+}
+
+impl MeshTiming {
+    /// By their registers' names.
+    pub fn port_values(&self) -> [(&'static str, u32); 8] {
+        [
+            ("mesh_echo", self.echo.into()),
+            ("mesh_air", self.air.into()),
+            ("mesh_delay_clocks", self.delay_clocks),
+            ("mesh_echo_clocks", self.echo_clocks),
+            ("mesh_stamp_clocks", self.stamp_clocks),
+            ("mesh_tag", self.tag),
+            ("mesh_frame_clocks", self.frame_clocks),
+            ("mesh_frames_per_pulse", self.frames_per_pulse),
+        ]
+    }
 }
 
 /// What a timer needs to learn its clock's rate from the pulses.
@@ -150,6 +187,7 @@ impl Default for Timing {
             filter_clocks: 0,
             max_bytes: 8,
             discipline: None,
+            mesh: None,
         }
     }
 }
@@ -167,7 +205,28 @@ impl Timing {
         clocks("guard", self.guard_clocks, 16, Self::MOST_CLOCKS)?;
         clocks("filter", self.filter_clocks, 0, 255)?;
         within("max_bytes", self.max_bytes, 1, Self::MOST_BYTES)?;
+        if let Some(mesh) = self.mesh.filter(|mesh| mesh.air) {
+            clocks("guard", self.guard_clocks, 16, (1 << 20) - 2)?;
+            clocks("data", mesh.stamp_clocks, 1, Self::MOST_CLOCKS)?;
+            within("max_bytes", self.max_bytes, 1, Self::MOST_BYTES - STAMP_BYTES)?;
+        }
         self.discipline.as_ref().map_or(Ok(()), Discipline::check)
+    }
+
+    #[doc(hidden)]
+    pub fn has_echo(&self) -> bool {
+        self.mesh.is_some_and(|mesh| mesh.echo)
+    }
+
+    #[doc(hidden)]
+    pub fn syncs_by_air(&self) -> bool {
+        self.mesh.is_some_and(|mesh| mesh.air)
+    }
+
+    /// The time that a beacon has to be latched in: a period, or with the echo half of one.
+    #[doc(hidden)]
+    pub fn epsilon_clocks(&self) -> u32 {
+        self.period_clocks >> u32::from(self.has_echo())
     }
 
     /// The periods, the data window and the guard together.
@@ -211,12 +270,12 @@ impl Settings {
         u64::from(self.timing.guard_clocks / 2)
     }
 
-    /// The value for each `cfg_` port of the core that all nodes share, by name.
+    /// The value for each `cfg_` port that all nodes share, by name.
     pub fn port_values(&self) -> Vec<(&'static str, u32)> {
         let (protocol, timing) = (&self.protocol, &self.timing);
         let ranges = &protocol.priority_periods;
         let discipline = timing.discipline.clone().unwrap_or_default();
-        vec![
+        let mut values = vec![
             ("last_slot", protocol.slots - 1),
             ("last_period", protocol.periods - 1),
             ("period_clocks", timing.period_clocks),
@@ -239,7 +298,9 @@ impl Settings {
             ("slots_per_pulse", discipline.slots_per_pulse),
             ("pulse_tolerance_clocks", discipline.tolerance_clocks),
             ("holdover_pulses", discipline.holdover_pulses),
-        ]
+        ];
+        values.extend(timing.mesh.iter().flat_map(MeshTiming::port_values));
+        values
     }
 }
 

@@ -5,11 +5,14 @@ use super::radio::RadioPlan;
 use crate::world::radio::Airtime;
 use sstdma_input::InputError;
 use sstdma_input::units::Time;
-use sstdma_model::Timing;
+use sstdma_model::budget::Budget;
+use sstdma_model::{MeshTiming, STAMP_BYTES};
 
 /// The clocks that the MAC and the PHY spend on a packet's handshakes.
 const HANDSHAKE_CLOCKS: u64 = 4;
 const LEAST_BYTE_CLOCKS: u64 = 2;
+const PREAMBLE_CLOCKS: f64 = 4.0;
+pub(super) const PREAMBLE: Time = Time::Clocks(PREAMBLE_CLOCKS);
 
 /// In clocks, or in ticks.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +26,8 @@ pub(crate) struct Delays {
     pub preamble: u64,
     /// The pace at which the PHY takes bytes.
     pub byte: u64,
+    /// From the start of a packet's energy to its mark: the least, and the most.
+    pub mark: [u64; 2],
     /// Without it, a packet ends with its last byte.
     pub radio: Option<RadioPace>,
 }
@@ -44,7 +49,7 @@ impl RadioPace {
 
 impl Delays {
     /// The data window that a packet needs, in clocks.
-    pub(crate) fn airtime(&self, bytes: u32) -> u64 {
+    fn airtime(&self, bytes: u32) -> u64 {
         let start = self.turnaround + self.preamble + HANDSHAKE_CLOCKS;
         let Some(radio) = self.radio else { return start + u64::from(bytes) * self.byte };
         // A PHY that sends single bits may spend whole clocks on each byte. One with symbols has a buffer.
@@ -55,14 +60,12 @@ impl Delays {
         clocks + (clocks as f64 * radio.clock_tolerance) as u64
     }
 
-    /// The longest packet that a data window holds.
-    pub(crate) fn bytes_within(&self, clocks: u64) -> u32 {
-        let (mut fits, mut too_long) = (0, Timing::MOST_BYTES + 1);
-        while too_long - fits > 1 {
-            let bytes = u32::midpoint(fits, too_long);
-            *if self.airtime(bytes) <= clocks { &mut fits } else { &mut too_long } = bytes;
-        }
-        fits
+    /// The data window that a packet of the upper layer's needs, with its stamp if it gets one.
+    pub(super) fn window(&self, bytes: u32, mesh: Option<(&Budget, MeshTiming)>) -> u64 {
+        let Some((budget, mesh)) = mesh.filter(|(_, mesh)| mesh.air) else {
+            return self.airtime(bytes);
+        };
+        self.airtime(bytes + STAMP_BYTES) + budget.window_margin_clocks(bytes, mesh.delay_clocks)
     }
 
     /// From the end of a packet's preamble to its last bit.
@@ -110,7 +113,10 @@ impl Scenario {
                     if name == "byte" { LEAST_BYTE_CLOCKS } else { 0 },
                 )
             };
+        let (mark, jitter) = self.mark_seconds(radio)?;
+        let to_mark = |seconds: f64| round("medium.mark", Time::Seconds(seconds), 0);
         Ok(Delays {
+            mark: [to_mark(mark - jitter)?, to_mark(mark + jitter)?],
             turnaround: delay("turnaround", keys.turnaround, |radio| radio.budget.turnaround, 2.0)?,
             propagation: delay(
                 "propagation",
@@ -125,7 +131,7 @@ impl Scenario {
                 "preamble",
                 keys.preamble,
                 |radio| radio.airtime.preamble_seconds,
-                4.0,
+                PREAMBLE_CLOCKS,
             )?,
             byte: delay("byte", keys.byte, |radio| 8.0 / radio.bits_per_second, 4.0)?,
             radio: radio.filter(|_| keys.byte.is_none()).map(|radio| RadioPace {

@@ -1,5 +1,6 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
+use super::Sync;
 use crate::world::movement::Coordinates;
 use crate::world::radio::RadioKeys;
 use serde::Deserialize;
@@ -46,6 +47,8 @@ pub(super) struct MacKeys {
     pub priority_periods: BTreeMap<String, SpanKey>,
     pub backoff: Option<SpanKey>,
     pub entropy_bits: Option<u32>,
+    pub echo: bool,
+    pub sync: Sync,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -70,6 +73,8 @@ pub(super) struct MediumKeys {
     pub turn_back: Option<Time>,
     pub preamble: Option<Time>,
     pub byte: Option<Time>,
+    pub mark: Option<Time>,
+    pub mark_jitter: Option<Time>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -84,6 +89,8 @@ pub(super) struct FaultKeys {
     pub stray_pulses: f64,
     pub false_carrier: f64,
     pub missed_carrier: f64,
+    pub foreign_bursts: f64,
+    pub foreign_packets: f64,
 }
 
 /// `[board]`, which cosimulation does not use.
@@ -109,6 +116,7 @@ pub(super) struct TrafficKeys {
     pub clock_error: Option<Ratio>,
     pub clock_phase: Option<f64>,
     pub pulse_delay: Option<Time>,
+    pub pulse: Option<bool>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -126,7 +134,14 @@ pub(super) struct EventKeys {
     #[serde(default)]
     pub flip: Names,
     pub bits: Option<u32>,
+    #[serde(default)]
+    pub set: Names,
+    pub value: Option<u32>,
     pub register: Option<String>,
+    #[serde(default)]
+    pub pulse_on: Names,
+    #[serde(default)]
+    pub pulse_off: Names,
     #[serde(default)]
     pub jam: Names,
     pub radius: Option<Distance>,

@@ -77,22 +77,27 @@ impl Scenario {
         }
         let movement = MovementPlan { file: movement, frame_seconds, frames, range, data_range };
 
-        let (mut playback, mut crowded) =
-            (movement.file.play()?, Graph::new(topology.names.len(), &[]));
+        let nobody = Arc::new(Graph::new(topology.names.len(), &[]));
+        let (mut playback, mut crowded) = (movement.file.play()?, [Arc::clone(&nobody), nobody]);
         for frame in 0..frames.min(whole_trace.saturating_add(1)) {
             let places = playback.places_at(frame as f64 * frame_seconds)?;
             let graph = graph_of_places(&places, range)
                 .map_err(|cause| self.error("network.range", cause))?;
-            crowded = std::cmp::max_by_key(graph, crowded, |graph| {
-                (graph.greatest_degree(), graph.edge_count())
-            });
+            let graph = Arc::new(graph);
+            crowded = std::cmp::max_by_key(
+                [self.conflicts(&graph)?, graph],
+                crowded,
+                |[conflicts, _]| (conflicts.greatest_degree(), conflicts.edge_count()),
+            );
         }
         drop(playback);
-        let sensing = Arc::new(crowded);
+        let [conflicts, sensing] = crowded;
         Ok(Network {
             topology,
             data: Arc::clone(&sensing),
             sensing,
+            conflicts,
+            range_ratio: range / data_range,
             range_metres: Some(range),
             movement: Some(movement),
         })

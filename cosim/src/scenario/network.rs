@@ -1,4 +1,4 @@
-//! `[network]`: the topology and its two graphs.
+//! `[network]`: the topology and its graphs.
 
 use super::{MovementPlan, Scenario};
 use crate::world::movement::Movement;
@@ -19,6 +19,10 @@ pub(crate) struct Network {
     pub topology: Topology,
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
+    /// Who must not share a slot.
+    pub conflicts: Arc<Graph>,
+    /// The sensing range over the data range.
+    pub range_ratio: f64,
     pub range_metres: Option<f64>,
     pub movement: Option<MovementPlan>,
 }
@@ -70,7 +74,16 @@ impl Scenario {
             Some(Distance::Metres(metres)) => Some(metres),
             _ => scale.map(|scale| scale * range),
         };
-        Ok(Network { topology, sensing, data, range_metres, movement: None })
+        let (conflicts, range_ratio) = (self.conflicts(&sensing)?, range / data_range);
+        Ok(Network {
+            topology,
+            sensing,
+            data,
+            conflicts,
+            range_ratio,
+            range_metres,
+            movement: None,
+        })
     }
 
     /// A range in the topology's unit, and its graph.

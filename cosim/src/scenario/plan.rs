@@ -7,11 +7,12 @@ use super::settings::Schedule;
 use super::time::TimePlan;
 use super::{Action, Delays, Scenario, Traffic};
 use crate::random::{Purpose, stream};
+use crate::world::has_hidden_terminals;
 use rand::RngExt;
 use sstdma_input::InputError;
 use sstdma_input::units::Frequency;
 
-use sstdma_model::budget::SECONDS_PER_METRE;
+use sstdma_model::budget::{Budget, SECONDS_PER_METRE};
 use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
 use std::path::{Path, PathBuf};
 
@@ -41,6 +42,8 @@ pub struct Plan {
     /// The nominal interval between two pulses.
     pub pulse_clocks: u64,
     pub radio: Option<RadioPlan>,
+    /// The radio's, or for a mesh without one the medium's.
+    pub(crate) budget: Option<Budget>,
     pub(crate) time: TimePlan,
     /// In ticks.
     pub(crate) delays: Delays,
@@ -62,12 +65,16 @@ impl Scenario {
         self.protocol(Protocol::MOST_SLOTS as usize)?;
         let frames = keys.frames.map(|n| self.within("frames", n, 1..=MOST_FRAMES)).transpose()?;
         let network = self.network(seed)?;
-        let radio = self.radio_plan(network.range_metres)?;
+        let mut radio = self.radio_plan(network.range_metres)?;
         let delays = self.delays(radio.as_ref())?;
         let names = &network.topology.names;
-        let protocol = self.protocol(network.sensing.greatest_degree())?;
-        let Schedule { settings, frames_per_pulse, pulse_clocks } =
-            self.schedule(protocol, &delays, radio.as_ref())?;
+        let protocol = self.protocol(network.conflicts.greatest_degree())?;
+        let budget = self.budget(radio.as_ref(), &network, protocol.slots)?;
+        let Schedule { settings, frames_per_pulse, pulse_clocks, budget } =
+            self.schedule(protocol, &delays, (radio.as_ref(), budget))?;
+        if let Some((radio, budget)) = radio.as_mut().zip(budget.as_ref()) {
+            radio.budget.clone_from(budget);
+        }
         if names.len() as u64 * u64::from(settings.protocol().slots) > MOST_NODE_SLOTS {
             let cause = format!("nodes times slots is past the limit of {MOST_NODE_SLOTS}");
             return Err(self.error("mac.slots", cause));
@@ -106,9 +113,11 @@ impl Scenario {
             delays: self.delays_in_ticks(radio.as_ref(), time.ticks_per_clock)?,
             time,
             radio,
+            budget,
             network,
         };
         plan.warn(&delays);
+        plan.warn_of_the_mesh();
         Ok(plan)
     }
 }
@@ -121,6 +130,11 @@ impl Plan {
     /// Who senses whom.
     pub fn graph(&self) -> &Graph {
         &self.network.sensing
+    }
+
+    /// Who must not share a slot.
+    pub fn conflicts(&self) -> &Graph {
+        &self.network.conflicts
     }
 
     pub fn priorities(&self) -> Vec<u8> {
@@ -171,7 +185,10 @@ impl Plan {
     pub(crate) fn patience(&self) -> u64 {
         // A back-off may count one unused slot a frame, and a timer may need six pulses to lock.
         let backoff = u64::from(self.settings.protocol().backoff.last);
-        PATIENCE_FRAMES + 16 * backoff + 6 * self.frames_per_pulse
+        // A time takes a few frames for each hop, and a doubt that is resting may take hundreds.
+        let to_align = 10 * PATIENCE_FRAMES + 8 * self.names().len().isqrt() as u64;
+        let to_align = if self.settings.timing().syncs_by_air() { to_align } else { 0 };
+        PATIENCE_FRAMES + 16 * backoff + 6 * self.frames_per_pulse + to_align
     }
 
     pub(crate) fn find_nodes(&self, names: &[String]) -> Result<Vec<usize>, InputError> {
@@ -182,7 +199,10 @@ impl Plan {
     /// For hardware that is built from this plan.
     pub fn slot_time_warning(&self) -> Option<String> {
         let radio = self.radio.as_ref()?;
-        let period = f64::from(self.settings.timing().period_clocks) / self.clock.hertz;
+        let period = match radio.budget.has_mesh() {
+            true => radio.budget.required(),
+            false => f64::from(self.settings.timing().period_clocks) / self.clock.hertz,
+        };
         let slot_time = radio.slot_time.filter(|&slot_time| period > slot_time * (1.0 + 1e-9))?;
         let microseconds = |seconds: f64| (seconds * 1e9).round() / 1e3;
         Some(format!(
@@ -195,7 +215,7 @@ impl Plan {
 
     /// For a network that is not run here, so that it is not known who is left out.
     pub fn crowding_warning(&self) -> Option<String> {
-        let (slots, degree) = (self.settings.protocol().slots, self.graph().greatest_degree());
+        let (slots, degree) = (self.settings.protocol().slots, self.conflicts().greatest_degree());
         (degree >= slots as usize).then(|| {
         format!(
             "a node has {degree} neighbours and a frame has {slots} slots, so nodes may be left without one: {}",
@@ -214,6 +234,35 @@ impl Plan {
         span == self.periods_of(b) && (span.first == span.last || self.entropy_bits == 0)
     }
 
+    fn warn_of_the_mesh(&mut self) {
+        let (timing, network) = (self.settings.timing(), &self.network);
+        let Some((mesh, budget)) = timing.mesh.zip(self.budget.as_ref()) else { return };
+        let mut warn =
+            |holds: bool, warning: String| self.warnings.extend(holds.then_some(warning));
+        let may_hide = || match &network.movement {
+            Some(movement) => movement.range < 2.0 * movement.data_range,
+            None => has_hidden_terminals(&network.sensing, &network.data),
+        };
+        warn(
+            mesh.air && !mesh.echo && may_hide(),
+            "this network can have hidden terminals, and a node between two reads no stamps: add --echo to --sync air".into(),
+        );
+        warn(
+            mesh.air && mesh.frames_per_pulse == 0,
+            "a frame is longer than the interval between pulses, so no node can follow one".into(),
+        );
+        let (half, needed) = (timing.epsilon_clocks(), budget.half_clocks());
+        warn(
+            u64::from(half) < needed,
+            format!("the mesh needs a period of {needed} clocks, and timing.period is {half}"),
+        );
+        let (guard, needed) = (timing.guard_clocks, budget.guard_clocks(0));
+        warn(
+            mesh.air && u64::from(guard) < needed,
+            format!("the aligner needs a guard of {needed} clocks, and timing.guard is {guard}"),
+        );
+    }
+
     fn warn(&mut self, delays: &Delays) {
         let timing = self.settings.timing();
         let has_one_period =
@@ -225,11 +274,13 @@ impl Plan {
             ));
         }
         let in_the_air = (delays.turnaround + delays.propagation + delays.detection).max(1);
-        let exposure = in_the_air + u64::from(timing.filter_clocks) + MAC_CLOCKS;
-        if exposure > u64::from(timing.period_clocks) {
+        let in_the_mesh =
+            timing.mesh.map_or(0, |mesh| if mesh.echo { mesh.delay_clocks } else { 1 });
+        let exposure = in_the_air + u64::from(timing.filter_clocks + in_the_mesh) + MAC_CLOCKS;
+        if exposure > u64::from(timing.epsilon_clocks()) {
             self.warnings.push(format!(
                 "a beacon takes {exposure} clocks to be latched, but a period has only {}",
-                timing.period_clocks
+                timing.epsilon_clocks()
             ));
         }
         let tail = delays.propagation + delays.release.max(delays.turn_back) + MAC_CLOCKS;
@@ -239,10 +290,10 @@ impl Plan {
                 timing.guard_clocks
             ));
         }
-        if delays.airtime(timing.max_bytes) > u64::from(timing.data_clocks) {
+        let window = delays.window(timing.max_bytes, self.budget.as_ref().zip(timing.mesh));
+        if window > u64::from(timing.data_clocks) {
             self.warnings.push(format!(
-                "max_bytes needs a data window of {} clocks, not {}: long packets will be aborted",
-                delays.airtime(timing.max_bytes),
+                "max_bytes needs a data window of {window} clocks, not {}: long packets will be aborted",
                 timing.data_clocks
             ));
         }

@@ -22,6 +22,9 @@ pub struct RadioPlan {
     pub sources: BTreeMap<String, String>,
     pub(crate) airtime: Airtime,
     pub(crate) max_bytes: u32,
+    /// Without one, the mark comes as the preamble ends.
+    pub(super) mark: Option<f64>,
+    pub(super) mark_jitter: f64,
 }
 
 impl Scenario {
@@ -138,6 +141,8 @@ impl Scenario {
             mac_out_clocks: mac.out_clocks,
             mac_in_clocks: mac.in_clocks,
             periods: self.period_count(),
+            echo: false,
+            air: None,
         };
         let slot_time = keys.slot_time.map(|time| seconds("slot_time", Some(time))).transpose()?;
         let bits_per_second = keys.bit_rate.map_or(1.0, |rate| rate.per_second);
@@ -152,6 +157,7 @@ impl Scenario {
         for (name, like) in [("release", "detection"), ("turn_back", "turnaround")] {
             sources.entry(name.into()).or_insert(format!("assumption: as long as the {like}"));
         }
+        sources.retain(|name, _| self.syncs_by_air() || !name.starts_with("mark"));
         sources.extend(range_metres.map(|_| ("range".into(), "given".into())));
         Ok(Some(RadioPlan {
             name: own.profile.clone().unwrap_or("from the scenario".into()),
@@ -161,6 +167,8 @@ impl Scenario {
             sources,
             airtime,
             max_bytes,
+            mark: keys.mark.map(|time| seconds("mark", Some(time))).transpose()?,
+            mark_jitter: seconds("mark_jitter", keys.mark_jitter)?,
         }))
     }
 }

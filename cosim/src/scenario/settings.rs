@@ -5,16 +5,21 @@ use super::{Delays, Plan, Scenario};
 use sstdma_input::InputError;
 use sstdma_input::quoted;
 use sstdma_input::units::{Frequency, Time};
-use sstdma_model::{Protocol, Settings, SettingsError, Timing};
+use sstdma_model::budget::Budget;
+use sstdma_model::{Protocol, STAMP_BYTES, Settings, SettingsError, Timing};
 
 const DEFAULT_CLOCK: Frequency = Frequency { hertz: 100e6 };
 const DEFAULT_PERIODS: u32 = 3;
+/// A longer frame means more drift, and so a longer frame. This many turns settle that, if any do.
+const MOST_TURNS: usize = 64;
 
 /// The settings, and how they sit between two pulses.
 pub(super) struct Schedule {
     pub settings: Settings,
     pub frames_per_pulse: u64,
     pub pulse_clocks: u64,
+    /// With the frame that it was found for.
+    pub budget: Option<Budget>,
 }
 
 impl Scenario {
@@ -68,26 +73,59 @@ impl Scenario {
         &self,
         protocol: Protocol,
         delays: &Delays,
-        radio: Option<&RadioPlan>,
+        (radio, mut budget): (Option<&RadioPlan>, Option<Budget>),
     ) -> Result<Schedule, InputError> {
-        let mut timing = self.timing(delays, radio)?;
+        for _ in 0..MOST_TURNS {
+            let schedule = self.schedule_by(protocol.clone(), delays, (radio, budget.clone()))?;
+            let frame_clocks = schedule.settings.slot_clocks() * u64::from(protocol.slots);
+            let frame = frame_clocks as f64 / self.clock().hertz;
+            match budget.as_mut().and_then(|budget| budget.air.as_mut()) {
+                Some(air) if air.frame < frame => air.frame = frame,
+                _ => return Ok(schedule),
+            }
+        }
+        Err(self.error("mac.sync", "clocks that far off part too much in a frame of so many slots"))
+    }
+
+    fn schedule_by(
+        &self,
+        protocol: Protocol,
+        delays: &Delays,
+        (radio, budget): (Option<&RadioPlan>, Option<Budget>),
+    ) -> Result<Schedule, InputError> {
+        let mut timing = self.timing(delays, radio, budget.as_ref())?;
         let asked = self.keys.timing.frames_per_pulse;
         let mut frames =
             u64::from(self.within("timing.frames_per_pulse", asked.unwrap_or(1), 1..=1 << 20)?);
         let slots = u64::from(protocol.slots);
         let mut pulse_clocks = frames * slots * timing.slot_clocks(protocol.periods);
-        if let Some(RadioPlan { budget, .. }) = radio {
-            let fitted = budget.fit_between_pulses(&mut timing, protocol.slots);
-            let fitted = fitted.map_err(|error| self.settings_error("radio", &error))?;
-            // A second between pulses is too long to simulate, unless the scenario insists.
-            let insists =
-                self.keys.radio.as_ref().is_some_and(|keys| keys.pulse_interval.is_some());
-            if self.true_scale || (insists && asked.is_none()) {
-                (frames, pulse_clocks) =
-                    (fitted.into(), (budget.pulse_interval * budget.clock_hz).round() as u64);
-            } else {
-                pulse_clocks = budget.pulse_every(&mut timing, frames * slots);
+        // A second between pulses is too long to simulate, unless the scenario insists.
+        let insists = self.keys.radio.as_ref().is_some_and(|keys| keys.pulse_interval.is_some());
+        let true_scale = radio.is_some() && (self.true_scale || (insists && asked.is_none()));
+        let true_interval =
+            |budget: &Budget| (budget.pulse_interval * budget.clock_hz).round() as u64;
+        match &budget {
+            Some(budget) if budget.air.is_some() => {
+                let fitted = budget.fit_behind_pulses(&mut timing, protocol.slots);
+                let frame = slots * timing.slot_clocks(protocol.periods);
+                (frames, pulse_clocks) = match true_scale {
+                    true if fitted > 0 => (fitted, true_interval(budget)),
+                    _ => (frames, budget.leading_interval(frame, frames)),
+                };
+                // The pulse is optional, so a frame that is too long for it is no error.
+                let has_room = !(true_scale && fitted == 0) && pulse_clocks < 1 << 28;
+                let per_pulse = if has_room { frames } else { 0 };
+                budget.set_up_aligner(&mut timing, protocol.slots, per_pulse, pulse_clocks);
             }
+            Some(budget) if radio.is_some() => {
+                let fitted = budget.fit_between_pulses(&mut timing, protocol.slots);
+                let fitted = fitted.map_err(|error| self.settings_error("radio", &error))?;
+                (frames, pulse_clocks) = match true_scale {
+                    true => (fitted.into(), true_interval(budget)),
+                    false => (frames, budget.pulse_every(&mut timing, frames * slots)),
+                };
+            }
+            _ => {}
         }
         let settings = Settings::new(protocol, timing).map_err(|error| {
             self.settings_error(
@@ -95,7 +133,7 @@ impl Scenario {
                 &error,
             )
         })?;
-        Ok(Schedule { settings, frames_per_pulse: frames, pulse_clocks })
+        Ok(Schedule { settings, frames_per_pulse: frames, pulse_clocks, budget })
     }
 
     /// The clocks of a pulse interval and of a slot, by which a sweep's results know their scenario.
@@ -106,7 +144,7 @@ impl Scenario {
             self.schedule(
                 plan.settings.protocol().clone(),
                 &Delays { radio: None, ..delays },
-                radio,
+                (radio, plan.budget.clone()),
             )
         });
         match unpadded {
@@ -116,39 +154,60 @@ impl Scenario {
     }
 
     /// Of the data window and the longest packet, either one gives the other.
-    fn timing(&self, delays: &Delays, radio: Option<&RadioPlan>) -> Result<Timing, InputError> {
+    fn timing(
+        &self,
+        delays: &Delays,
+        radio: Option<&RadioPlan>,
+        budget: Option<&Budget>,
+    ) -> Result<Timing, InputError> {
         let (keys, mut timing) = (&self.keys.timing, Timing::default());
+        let by_air = self.syncs_by_air();
         let clocks = |name: &str, given: Option<Time>, otherwise: u64, least| {
             let clocks = given.map_or(otherwise, |time| time.clocks(self.clock()));
             self.clocks_within(&format!("timing.{name}"), clocks, least).map(|clocks| clocks as u32)
         };
-        let budget = radio.map(|radio| &radio.budget);
-        let period = budget.map_or(timing.period_clocks.into(), |budget| budget.period_clocks());
-        timing.period_clocks = clocks("period", keys.period, period, 4)?;
-        timing.filter_clocks = self.filter_clocks();
+        // The aligner counts on a period and a guard that have a middle.
+        let even = |clocks: u32| if by_air { clocks.next_multiple_of(2) } else { clocks };
+        let at_least = |usual: u32| if radio.is_some() { 16 } else { u64::from(usual) };
 
-        let usual_bytes =
-            radio.map(|radio| radio.max_bytes).or(self.most_bytes).unwrap_or(timing.max_bytes);
-        let bytes = keys.max_bytes.unwrap_or(usual_bytes).min(Timing::MOST_BYTES);
-        let least_window = if radio.is_some() { 16 } else { timing.data_clocks.into() };
+        let usual = if radio.is_some() { 0 } else { timing.period_clocks.into() };
+        let half =
+            clocks("period", keys.period, budget.map_or(0, Budget::half_clocks).max(usual), 4)?;
+        timing.period_clocks = even(half << u32::from(self.keys.mac.echo));
+        timing.filter_clocks = self.filter_clocks();
+        timing.mesh = budget.filter(|it| it.has_mesh()).map(|it| it.mesh_timing(half.into()));
+
+        // A radio's longest packet, and a board's, has the stamp in it.
+        let stamp = if by_air { STAMP_BYTES } else { 0 };
+        let beside_stamp = |bytes: u32| bytes.saturating_sub(stamp);
+        let most_bytes = beside_stamp(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
+        let usual_bytes = radio.map(|radio| radio.max_bytes).or(self.most_bytes).map(beside_stamp);
+        let bytes =
+            keys.max_bytes.or(usual_bytes).unwrap_or(timing.max_bytes).min(Timing::MOST_BYTES);
+        if bytes == 0 && keys.max_bytes.is_none() {
+            let cause = format!("a stamp takes {stamp} bytes, which is all that a packet has");
+            return Err(self.error("radio.max_bytes", cause));
+        }
+        let mesh = timing.mesh;
+        let window = |bytes: u32| delays.window(bytes, budget.zip(mesh));
         timing.data_clocks =
-            clocks("data", keys.data, delays.airtime(bytes).max(least_window), 16)?;
-        let fitting = delays
-            .bytes_within(timing.data_clocks.into())
-            .min(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
+            clocks("data", keys.data, window(bytes).max(at_least(timing.data_clocks)), 16)?;
+        let fits = |&bytes: &u32| window(bytes) <= u64::from(timing.data_clocks);
+        let fitting = (1..=most_bytes).take_while(fits).count() as u32;
         timing.max_bytes =
             keys.max_bytes.unwrap_or(if keys.data.is_some() { fitting } else { bytes });
         if keys.max_bytes.is_none() && fitting == 0 {
             let cause = format!(
                 "the data window is too short for one byte, which takes {} clocks",
-                delays.airtime(1)
+                window(1)
             );
             return Err(self.error("timing.data", cause));
         }
 
         let busy = timing.slot_clocks(self.period_count()) - u64::from(timing.guard_clocks);
-        let guard = budget.map_or(timing.guard_clocks.into(), |budget| budget.guard_clocks(busy));
-        timing.guard_clocks = clocks("guard", keys.guard, guard, 16)?;
+        let guard = budget.map_or(0, |budget| budget.guard_clocks(busy));
+        timing.guard_clocks =
+            even(clocks("guard", keys.guard, guard.max(at_least(timing.guard_clocks)), 16)?);
         Ok(timing)
     }
 

@@ -69,7 +69,7 @@ impl Scenario {
         let ppm = |key: &str, ratio: Ratio, least: f64| {
             self.within(key, ratio.0 * 1e6, least * 1e6..=MOST_CLOCK_ERROR * 1e6).map(|_| ratio.0)
         };
-        let tolerance = radio.map_or(0.0, |radio| radio.budget.clock_tolerance);
+        let tolerance = radio.map_or(self.usual_tolerance(), |radio| radio.budget.clock_tolerance);
         let tolerance =
             ppm("faults.clock_error", keys.clock_error.unwrap_or(Ratio(tolerance)), 0.0)?;
         let steps =

@@ -39,6 +39,7 @@ impl Scenario {
             ("clock_error", common.clock_error.is_some()),
             ("clock_phase", common.clock_phase.is_some()),
             ("pulse_delay", common.pulse_delay.is_some()),
+            ("pulse", common.pulse.is_some()),
         ];
         if let Some((key, _)) = of_one_node.into_iter().find(|&(_, given)| given) {
             return Err(

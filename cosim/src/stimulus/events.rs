@@ -58,14 +58,15 @@ impl<'a> EventPlayer<'a> {
             Layout::Points { points, .. } => points.iter().copied().map(Some).collect(),
             Layout::Links(_) => Vec::new(),
         };
-        let (sensing, data) = (Arc::clone(&network.sensing), Arc::clone(&network.data));
+        let [sensing, data, conflicts] =
+            [&network.sensing, &network.data, &network.conflicts].map(Arc::clone);
         let mut player = Self {
             plan,
             grid,
             joined: plan.events.present.clone(),
             present: Arc::default(),
             places,
-            links: Arc::new(Links { sensing, data, places: None }),
+            links: Arc::new(Links { sensing, data, conflicts, places: None }),
             playback: network.movement.as_ref().map(|movement| movement.file.play()).transpose()?,
             sides: vec![0; plan.names().len()],
             jams: 0,
@@ -154,8 +155,17 @@ impl<'a> EventPlayer<'a> {
         let in_ticks = |scale: f64| {
             self.places.iter().map(|place| place.unwrap_or_default().map(|at| at * scale)).collect()
         };
-        self.links =
-            Arc::new(Links { sensing, data, places: self.plan.ticks_per_unit.map(in_ticks) });
+        let conflicts = match Arc::ptr_eq(&sensing, &network.sensing) {
+            true => Arc::clone(&network.conflicts),
+            false => Links::conflicts(&sensing, self.plan.settings.timing().has_echo())
+                .map_err(InputError::new)?,
+        };
+        self.links = Arc::new(Links {
+            sensing,
+            data,
+            conflicts,
+            places: self.plan.ticks_per_unit.map(in_ticks),
+        });
         Ok(())
     }
 }

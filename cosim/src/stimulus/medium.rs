@@ -388,6 +388,7 @@ mod tests {
         turn_back: 7,
         preamble: 0,
         byte: 1,
+        mark: [0; 2],
         radio: None,
     };
 
@@ -400,7 +401,8 @@ mod tests {
     /// Plays packets, given as sender and ticks, on the line 0 - 1 - 2.
     fn play(packets: &[(usize, Range<u64>)]) -> Heard {
         let line = Arc::new(Graph::new(3, &[(0, 1), (1, 2)]));
-        let links = Links { sensing: line.clone(), data: line, places: None };
+        let links =
+            Links { sensing: line.clone(), conflicts: line.clone(), data: line, places: None };
         let (mut medium, mut inputs) = (Medium::new(DELAYS, 0..3), Inputs::new(3));
         let (mut carrier_at_1, mut intact) = (vec![], 0);
         for tick in 0..100 {

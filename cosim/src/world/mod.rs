@@ -5,4 +5,4 @@ pub(crate) mod movement;
 pub(crate) mod radio;
 pub(crate) mod topology;
 
-pub(crate) use links::{Links, neighbours_among};
+pub(crate) use links::{Links, has_hidden_terminals, neighbours_among};

@@ -73,6 +73,8 @@ figures! {
     overhead_bits: u32,
     symbol: Time,
     max_bytes: u32,
+    mark: Time,
+    mark_jitter: Time,
 }
 
 impl RadioKeys {

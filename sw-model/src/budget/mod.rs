@@ -1,6 +1,10 @@
 //! What ε is made of, and the settings that follow from it. Times are in seconds.
 //! `docs/epsilon.md` derives each term.
 
+mod mesh;
+
+pub use mesh::Air;
+
 use crate::settings::{Discipline, SettingsError, Timing};
 
 pub const SECONDS_PER_METRE: f64 = 1.0 / 299_792_458.0;
@@ -27,6 +31,9 @@ pub struct Budget {
     /// From the carrier pin to the decision, the glitch filter included.
     pub mac_in_clocks: u32,
     pub periods: u32,
+    pub echo: bool,
+    /// Without it, all nodes have a pulse.
+    pub air: Option<Air>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +76,22 @@ impl Budget {
 
     /// The rate is corrected only in guards, so two clocks part during the periods.
     fn drift_share(&self) -> f64 {
-        2.0 * self.clock_tolerance * f64::from(self.periods)
+        2.0 * self.clock_tolerance * f64::from(self.periods << u32::from(self.echo))
+    }
+
+    fn skew_terms(&self) -> Vec<Term> {
+        match &self.air {
+            Some(air) => self.skew_by_stamps(air),
+            None => vec![
+                Term { name: "pulse_error", seconds: self.skew_of_pulses() },
+                Term { name: "pulse_sampling", seconds: self.skew_of_sampling() },
+            ],
+        }
+    }
+
+    /// The most that two neighbours start a slot apart.
+    pub fn skew(&self) -> f64 {
+        self.skew_terms().iter().map(|term| term.seconds).sum()
     }
 
     pub fn terms(&self) -> Vec<Term> {
@@ -80,9 +102,9 @@ impl Budget {
             term("propagation", self.propagation()),
             term("detection", self.detection),
             term("mac_in", self.clocks(self.mac_in_clocks)),
-            term("pulse_error", self.skew_of_pulses()),
-            term("pulse_sampling", self.skew_of_sampling()),
         ];
+        terms.extend(self.has_mesh().then(|| term("mesh", self.clocks(self.mesh_clocks() as f64))));
+        terms.extend(self.skew_terms());
         let others: f64 = terms.iter().map(|term| term.seconds).sum();
         terms.push(term("drift", others / (1.0 - self.drift_share()) - others));
         terms
@@ -96,11 +118,23 @@ impl Budget {
     /// In metres. `None` if the limit is missed at any range.
     pub fn greatest_range(&self, limit: f64) -> Option<f64> {
         let spare = (limit - self.required()) * (1.0 - self.drift_share());
-        Some(self.range_metres + spare / SECONDS_PER_METRE).filter(|&metres| metres >= 0.0)
+        if !self.has_mesh() {
+            return Some(self.range_metres + spare / SECONDS_PER_METRE).filter(|&m| m >= 0.0);
+        }
+        // The range is in several terms. Frames are taken to stay as long as they are.
+        let passes = |range_metres| Self { range_metres, ..self.clone() }.required() <= limit;
+        let (mut near, mut far) = (0.0, limit / SECONDS_PER_METRE);
+        for _ in 0..64 {
+            let middle = f64::midpoint(near, far);
+            *if passes(middle) { &mut near } else { &mut far } = middle;
+        }
+        passes(0.0).then_some(near)
     }
 
-    pub fn period_clocks(&self) -> u64 {
-        self.whole_clocks(self.required())
+    /// A period, or with the echo each half of one.
+    pub fn half_clocks(&self) -> u64 {
+        let clearance = if self.echo { self.echo_clearance() } else { 0.0 };
+        self.whole_clocks(self.required().max(clearance))
     }
 
     /// The guard for a slot whose other parts take `busy_clocks`.
@@ -109,10 +143,13 @@ impl Budget {
         let drift = 2.0 * self.clock_tolerance * self.clocks(2.0 * busy_clocks as f64);
         let skew = self.skew_of_pulses() + self.skew_of_sampling() + drift;
         let silence = self.propagation() + self.release + self.clocks(self.mac_in_clocks);
+        if self.air.is_some() {
+            return self.guard_for_stamps(silence.max(self.turn_back));
+        }
         // A pulse must land within half a guard of where the timer expects it.
         let correction = (self.leverage() + 1.0) * (self.pulse_error + self.clocks(1));
         let seconds = (skew + silence.max(self.turn_back)).max(2.0 * correction + self.clocks(2));
-        self.whole_clocks(seconds).max(16)
+        (self.whole_clocks(seconds) + u64::from(self.echo)).max(16)
     }
 
     fn pull_range(&self) -> f64 {
@@ -124,6 +161,11 @@ impl Budget {
         self.whole_clocks(2.0 * self.pulse_error) + 1
     }
 
+    /// The least that two pulses can be apart, by the slowest clock that the timer can follow.
+    fn shortest(&self, interval_clocks: f64) -> u64 {
+        ((interval_clocks * (1.0 - self.pull_range())) as u64).saturating_sub(self.jitter_clocks())
+    }
+
     /// Lengthens the data window until whole frames fit between two pulses, and sets the timer
     /// up for that. Gives the frames per pulse.
     pub fn fit_between_pulses(
@@ -132,8 +174,7 @@ impl Budget {
         slots: u32,
     ) -> Result<u32, SettingsError> {
         let interval = self.pulse_interval * self.clock_hz;
-        let shortest =
-            ((interval * (1.0 - self.pull_range())) as u64).saturating_sub(self.jitter_clocks());
+        let shortest = self.shortest(interval);
         let (slot, slots) = (timing.slot_clocks(self.periods), u64::from(slots));
         let frames = (shortest / (slot * slots)).min(u64::from(Discipline::MOST_SLOTS) / slots);
         if frames == 0 {
@@ -143,22 +184,22 @@ impl Budget {
         }
         timing.data_clocks =
             timing.data_clocks.saturating_add((shortest / (frames * slots) - slot) as u32);
-        self.discipline(timing, frames * slots, interval);
+        let least = frames * slots * timing.slot_clocks(self.periods);
+        self.discipline(timing, frames * slots, least, interval);
         Ok(frames as u32)
     }
 
     /// Keeps the slot as it is, and sets the timer up for a pulse every `slots` of them. Gives
     /// that interval in clocks.
     pub fn pulse_every(&self, timing: &mut Timing, slots: u64) -> u64 {
-        let least = slots * timing.slot_clocks(self.periods) + self.jitter_clocks();
-        let interval = (least as f64 / (1.0 - self.pull_range())).ceil();
-        self.discipline(timing, slots, interval);
+        let least = slots * timing.slot_clocks(self.periods);
+        let interval = ((least + self.jitter_clocks()) as f64 / (1.0 - self.pull_range())).ceil();
+        self.discipline(timing, slots, least, interval);
         interval as u64
     }
 
-    fn discipline(&self, timing: &mut Timing, slots: u64, interval_clocks: f64) {
+    fn discipline(&self, timing: &mut Timing, slots: u64, least: u64, interval_clocks: f64) {
         let narrow = |number: u64| u32::try_from(number).unwrap_or(u32::MAX);
-        let least = slots * timing.slot_clocks(self.periods);
         let longest =
             (interval_clocks * (1.0 + self.pull_range())).ceil() as u64 + self.jitter_clocks();
         timing.discipline = Some(Discipline {

@@ -1,0 +1,26 @@
+//! The mesh's own run-time settings, described once for the ports, the registers and the docs.
+
+use crate::registers::{Access, Register};
+use crate::settings::setting_ports;
+use rust_hdl::prelude::*;
+
+/// Hands the list to another macro, as `name: address, bits, unit, meaning;`.
+macro_rules! with_mesh_settings {
+    ($then:ident $(, $($before:tt)+)?) => {
+        $then! {
+            $($($before)+)?
+            echo: 0x38, 1, "", "Turns the echo on. `period_clocks` is then both halves of a period.";
+            air: 0x39, 1, "", "Takes the time from the neighbours' stamps, so that a pulse is optional. The period and the guard must then be even, and the guard under 2²⁰ clocks.";
+            delay_clocks: 0x3a, 16, "clocks", "From the start of a half, or of the data window, to a transmission in it. Under 2 counts as 2.";
+            echo_clocks: 0x3b, 24, "clocks", "From the start of a second half to the end of an echo.";
+            stamp_clocks: 0x3c, 24, "clocks", "From the earliest mark of a stamp to the middle of its sender's next guard, less 9.";
+            tag: 0x3d, 20, "", "Sent in every stamp. A packet with another tag is dropped.";
+            frame_clocks: 0x3e, 28, "clocks", "With `air`: `pulse_least_clocks` divided by `frames_per_pulse`.";
+            frames_per_pulse: 0x3f, 20, "frames", "With `air`, it takes the place of `slots_per_pulse`.";
+        }
+    };
+}
+#[allow(unused_imports)]
+pub(crate) use with_mesh_settings;
+
+with_mesh_settings!(setting_ports, MeshSettings "MeshSettings", MeshSettingValues "MeshSettingValues", "mesh_";);

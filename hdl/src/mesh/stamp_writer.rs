@@ -1,0 +1,116 @@
+use crate::ports::PhyTransmit;
+use rust_hdl::prelude::*;
+
+/// Puts a stamp in front of the core's packet, or sends one alone. While `on` is low it is wires.
+///
+/// ```text
+/// | tag, 20 bits | slot, 12 bits | count of frames, 32 bits | the core's packet ...
+/// ```
+#[derive(LogicBlock, Default)]
+pub struct StampWriter {
+    pub clock: Signal<In, Clock>,
+    pub on: Signal<In, Bit>,
+    /// Strobe: the fixed point of the slot at which a stamp starts.
+    pub opens: Signal<In, Bit>,
+    /// Ends a transmission, and the right to one.
+    pub halt: Signal<In, Bit>,
+    pub won: Signal<In, Bit>,
+    /// Leave the won slot empty.
+    pub yielding: Signal<In, Bit>,
+    /// Send a stamp in this slot, won or not.
+    pub probing: Signal<In, Bit>,
+    pub tag: Signal<In, Bits<20>>,
+    pub slot: Signal<In, Bits<12>>,
+    pub frames: Signal<In, Bits<32>>,
+
+    /// The core has its transmitter on for a packet.
+    pub core_sending: Signal<In, Bit>,
+    pub core_valid: Signal<In, Bit>,
+    pub core_ready: Signal<Out, Bit>,
+    pub core_data: Signal<In, Bits<8>>,
+    pub core_last: Signal<In, Bit>,
+    pub core_length: Signal<In, Bits<12>>,
+    pub phy: PhyTransmit,
+    /// The transmitter is on for data on the next clock.
+    pub sending_next: Signal<Out, Bit>,
+
+    starts: Signal<Local, Bit>,
+    finished: Signal<Local, Bit>,
+    stamping: Signal<Local, Bit>,
+    passing: Signal<Local, Bit>,
+    /// The four bytes of the stamp that the next one is among.
+    word: Signal<Local, Bits<32>>,
+    pair: Signal<Local, Bits<16>>,
+
+    granted: DFF<Bit>,
+    sending: DFF<Bit>,
+    /// The core has no packet for this slot.
+    lone: DFF<Bit>,
+    /// Bytes of the stamp that the PHY has taken.
+    written: DFF<Bits<4>>,
+}
+
+impl Logic for StampWriter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, lone, written);
+        clock!(self, clock, granted, sending);
+        self.stamping.next =
+            self.on.val() & self.sending.q.val() & !self.written.q.val().get_bit(3);
+        self.passing.next =
+            !self.on.val() | (self.sending.q.val() & self.written.q.val().get_bit(3));
+
+        self.granted.d.next = (self.granted.q.val() | self.won.val()) & !self.halt.val();
+        self.starts.next =
+            self.opens.val() & ((self.granted.q.val() & !self.yielding.val()) | self.probing.val());
+        if self.lone.q.val() {
+            self.finished.next = self.written.q.val().get_bit(3) & self.phy.done.val();
+        } else {
+            self.finished.next = !self.core_sending.val();
+        }
+        self.sending.d.next =
+            !self.halt.val() & (self.starts.val() | (self.sending.q.val() & !self.finished.val()));
+        if !self.sending.q.val() {
+            self.lone.d.next = !self.core_sending.val();
+            self.written.d.next = 0.into();
+        } else if self.stamping.val() & self.phy.ready.val() {
+            self.written.d.next = self.written.q.val() + 1;
+        }
+
+        if self.written.q.val().get_bit(2) {
+            self.word.next = self.frames.val();
+        } else {
+            self.word.next =
+                (bit_cast::<32, 20>(self.tag.val()) << 12) | bit_cast::<32, 12>(self.slot.val());
+        }
+        if self.written.q.val().get_bit(1) {
+            self.pair.next = self.word.val().get_bits::<16>(0);
+        } else {
+            self.pair.next = self.word.val().get_bits::<16>(16);
+        }
+        if !self.stamping.val() {
+            self.phy.data.next = self.core_data.val();
+            self.phy.last.next = self.core_last.val();
+        } else if self.written.q.val().get_bit(0) {
+            self.phy.data.next = self.pair.val().get_bits::<8>(0);
+            self.phy.last.next = self.lone.q.val() & (self.written.q.val() == 7);
+        } else {
+            self.phy.data.next = self.pair.val().get_bits::<8>(8);
+            self.phy.last.next = false;
+        }
+        self.phy.valid.next = self.stamping.val() | (self.passing.val() & self.core_valid.val());
+        self.core_ready.next = self.passing.val() & self.phy.ready.val();
+
+        if !self.on.val() {
+            self.phy.length.next = self.core_length.val();
+            self.sending_next.next = self.core_sending.val();
+        } else {
+            if self.lone.q.val() {
+                self.phy.length.next = 8.into();
+            } else {
+                self.phy.length.next = self.core_length.val() + 8;
+            }
+            self.sending_next.next = self.sending.d.val();
+        }
+    }
+}
