@@ -3,16 +3,18 @@ use crate::exit::{Answer, Stop};
 use crate::outputs::Force;
 use clap::ValueEnum;
 use serde_json::json;
-use sstdma_bsp::flow::{self, synthesis_files, synthesize_core};
+use sstdma_bsp::flow::{self, synthesis_files, synthesize};
 use sstdma_toolchain::scratch_dir;
 use std::path::PathBuf;
 
-/// Report the area and routed speed of the core alone, with its settings as live inputs
+/// Report the area and routed speed of the core or the mesh alone, with its settings as live inputs
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sstdma synth --target ice40")]
 pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Target::Xc7)]
     target: Target,
+    #[arg(long, value_enum, default_value_t = Top::Core)]
+    top: Top,
     /// Keep the netlist and the logs, which have the critical path, in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -27,17 +29,29 @@ enum Target {
     Ice40,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Top {
+    /// The paper's MAC
+    Core,
+    /// The core with the echo and the aligner
+    Mesh,
+}
+
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let target = match arguments.target {
         Target::Xc7 => flow::Target::Xc7,
         Target::Ecp5 => flow::Target::Ecp5,
         Target::Ice40 => flow::Target::Ice40,
     };
+    let top = match arguments.top {
+        Top::Core => flow::Top::Core,
+        Top::Mesh => flow::Top::Mesh,
+    };
     let scratch = scratch_dir()?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
     let files = synthesis_files();
     arguments.force.check_folder(folder, &files.sources, &files.products)?;
-    let (area, fmax_mhz) = match synthesize_core(target, folder, &mut console::stages()) {
+    let (area, fmax_mhz) = match synthesize(top, target, folder, &mut console::stages()) {
         Ok(figures) => figures,
         Err(error) => {
             // The message points at a log in there.
@@ -51,10 +65,11 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         }
     };
     let (chip, luts, flip_flops) = (target.chip(), area.luts, area.flip_flops);
+    let top = top.name();
     Ok(Answer::held(
         format!(
-            "The core on {chip}: {luts} LUTs, {flip_flops} flip-flops, {fmax_mhz:.1} MHz after routing\n"
+            "The {top} on {chip}: {luts} LUTs, {flip_flops} flip-flops, {fmax_mhz:.1} MHz after routing\n"
         ),
-        json!({ "chip": chip, "luts": luts, "flip_flops": flip_flops, "fmax_mhz": fmax_mhz }),
+        json!({ "top": top, "chip": chip, "luts": luts, "flip_flops": flip_flops, "fmax_mhz": fmax_mhz }),
     ))
 }

@@ -81,6 +81,14 @@ fn the_core_is_small_and_fast() {
 }
 
 #[test]
+fn the_mesh_is_small_and_fast() {
+    let result = Desk::new().json("synth --top mesh");
+    assert_eq!(result["top"], "mesh");
+    assert!((800..=1300).contains(&result["luts"].as_u64().unwrap()), "{result}");
+    assert!(result["fmax_mhz"].as_f64().unwrap() >= 125.0, "{result}");
+}
+
+#[test]
 fn what_the_board_cannot_do_is_refused_before_any_tool_runs() {
     let desk = Desk::new();
     desk.write("clock.toml", "[timing]\nclock = '50MHz'")

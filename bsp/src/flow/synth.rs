@@ -1,13 +1,12 @@
-//! Area and routed speed of the core alone.
+//! Area and routed speed of the core or the mesh alone.
 
 use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
 use super::{Area, Files, FlowError};
 use crate::PART;
-use sstdma_hdl::{Core, top_ports};
+use sstdma_hdl::{core_verilog, mesh_verilog, top_ports};
 use sstdma_toolchain::{DataFiles, Tool, write_sealed};
 use std::path::Path;
 
-const CORE: &str = "sstdma_core";
 const XC7_PINS: [(&str, &str); 3] = [("clock", "K18"), ("serial_in", "N18"), ("serial_out", "N19")];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,11 +26,34 @@ impl Target {
     }
 }
 
-/// The core has more ports than a chip has pins. This feeds every input, settings included, from
+/// What is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Top {
+    Core,
+    Mesh,
+}
+
+impl Top {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Core => "core",
+            Self::Mesh => "mesh",
+        }
+    }
+
+    fn verilog(self) -> String {
+        match self {
+            Self::Core => core_verilog(),
+            Self::Mesh => mesh_verilog(),
+        }
+    }
+}
+
+/// A top has more ports than a chip has pins. This feeds every input, settings included, from
 /// a shift register, and folds every output into another, so that nothing can be optimized away.
-fn harness(core: &str) -> String {
+fn harness(module: &str, verilog: &str) -> String {
     let (mut inputs, mut outputs, mut connections) = (0, 0, vec![".clock(clock)".to_owned()]);
-    for port in top_ports(core).into_iter().filter(|port| port.name != "clock") {
+    for port in top_ports(verilog).into_iter().filter(|port| port.name != "clock") {
         let (bus, used) =
             if port.is_input { ("inputs", &mut inputs) } else { ("outputs", &mut outputs) };
         connections.push(format!(".{}({bus}[{used} +: {}])", port.name, port.bits));
@@ -48,7 +70,7 @@ fn harness(core: &str) -> String {
         folded <= (folded << 1) ^ sampled;
     end
     assign serial_out = folded[{outputs}-1];
-    {CORE} core({});
+    {module} core({});
 endmodule
 ",
         connections.join(", ")
@@ -62,8 +84,9 @@ pub fn synthesis_files() -> Files {
     }
 }
 
-/// Gives the core's own area, without the harness, and its routed frequency in MHz.
-pub fn synthesize_core(
+/// Gives the top's own area, without the harness, and its routed frequency in MHz.
+pub fn synthesize(
+    top: Top,
     target: Target,
     folder: &Path,
     stage: &mut dyn FnMut(&str),
@@ -89,23 +112,23 @@ pub fn synthesize_core(
     };
     let (yosys, router) = (Tool::YOSYS.find()?, router.find()?);
 
-    let core = sstdma_hdl::verilog(Core::default(), CORE);
+    let (module, verilog) = (format!("sstdma_{}", top.name()), top.verilog());
 
     let place = |(port, pin)| {
         format!(
             "set_property PACKAGE_PIN {pin} [get_ports {port}]\nset_property IOSTANDARD LVCMOS33 [get_ports {port}]\n"
         )
     };
-    let (design, pins) = (harness(&core) + &core, XC7_PINS.map(place).concat());
+    let (design, pins) = (harness(&module, &verilog) + &verilog, XC7_PINS.map(place).concat());
     write_sealed(folder, &[("harness.v", &design), ("harness.xdc", &pins)])?;
 
     stage("synthesizing (Yosys)");
     let script = format!(
-        "read_verilog harness.v; setattr -mod -set keep_hierarchy 1 {CORE}; {synthesis} -top harness; \
+        "read_verilog harness.v; setattr -mod -set keep_hierarchy 1 {module}; {synthesis} -top harness; \
          write_json harness.json"
     );
     yosys.run_logged(folder, &["-p", &script], "yosys.log")?;
-    let area = Netlist::read(&folder.join("harness.json"))?.area(CORE);
+    let area = Netlist::read(&folder.join("harness.json"))?.area(&module);
 
     stage("placing and routing (nextpnr)");
     let common = ["--json", "harness.json", "--freq", "200", "--timing-allow-fail", "--seed", "1"];
