@@ -5,7 +5,7 @@ use crate::exit::Stop;
 use sstdma_bsp::design::{CLOCK_HZ, ConfigError, Design, Host, NodeConfig, SerialPhy};
 use sstdma_bsp::protocol::MOST_PAYLOAD_BYTES;
 use sstdma_cosim::Scenario;
-use sstdma_cosim::internal::{BoardDefaults, Plan};
+use sstdma_cosim::internal::{BoardDefaults, BoardPhy, Plan};
 use sstdma_input::units::{Frequency, Time};
 use sstdma_model::Settings;
 
@@ -40,6 +40,16 @@ pub fn warn(plan: &Plan, knows_graph: bool) {
     console::warn(plan.crowding_warning().filter(|_| knows_graph).as_slice());
 }
 
+/// For what has only the bare core.
+pub fn refuse_mesh(scenario: &Scenario, cause: &str, instead: &str) -> Result<(), Stop> {
+    if !scenario.has_mesh() {
+        return Ok(());
+    }
+    let (key, flag) =
+        if scenario.syncs_by_air() { ("mac.sync", "--sync air") } else { ("mac.echo", "--echo") };
+    Err(scenario.error(key, format!("{cause}, which {flag} needs: use {instead}")).into())
+}
+
 pub fn uart(scenario: &Scenario) -> Host {
     Host::Uart { baud: scenario.board().baud.unwrap_or(DEFAULT_BAUD) }
 }
@@ -51,28 +61,26 @@ pub fn node_config(scenario: &Scenario) -> Result<NodeConfig, Stop> {
 fn planned_node(scenario: &Scenario) -> Result<(NodeConfig, Plan), Stop> {
     let (board, on_board) = (scenario.board(), scenario.clone().for_board(&NODE)?);
     let turnaround = on_board.turnaround_clocks()?;
-    let chosen_phy = |usual: f64| {
-        let bit_rate = board.bit_rate.map_or(usual, |rate| rate.per_second);
-        SerialPhy::new(bit_rate, turnaround).map_err(blame(scenario))
-    };
-    let (plan, phy) = if on_board.has_radio() {
+    let usual_rate = on_board.radio_bits_per_second()?.map(SerialPhy::rate_up_to);
+    let bit_rate = board.bit_rate.map(|rate| rate.per_second).or(usual_rate);
+    let phy = SerialPhy::new(bit_rate.unwrap_or(DEFAULT_BIT_RATE), turnaround);
+    let phy = phy.map_err(blame(scenario))?;
+    let plan = if on_board.has_radio() && !on_board.syncs_by_air() {
         // The radio alone decides the slot, so only the longest packet gives way to our PHY.
         let mut plan = on_board.plan()?;
-        let phy = chosen_phy(
-            plan.radio
-                .as_ref()
-                .map_or(DEFAULT_BIT_RATE, |radio| SerialPhy::rate_up_to(radio.bits_per_second)),
-        )?;
         let mut timing = plan.settings.timing().clone();
         timing.max_bytes = timing.max_bytes.min(phy.bytes_in(timing.data_clocks)).max(1);
         plan.settings =
             Settings::new(plan.settings.protocol().clone(), timing).map_err(Stop::bad_input)?;
-        (plan, phy)
+        plan
     } else {
-        let phy = chosen_phy(DEFAULT_BIT_RATE)?;
-        let sized =
-            on_board.with_phy(phy.overhead_clocks(), phy.byte_clocks(), MOST_PAYLOAD_BYTES as u32);
-        (sized.plan()?, phy)
+        let figures = BoardPhy {
+            overhead_clocks: phy.overhead_clocks(),
+            byte_clocks: phy.byte_clocks(),
+            most_bytes: MOST_PAYLOAD_BYTES as u32,
+            earliest_mark_clocks: phy.earliest_mark_clocks(),
+        };
+        on_board.with_phy(&figures)?.plan()?
     };
     warn(&plan, scenario.has_topology());
     let config = NodeConfig {
@@ -93,6 +101,7 @@ pub fn node(scenario: &Scenario, host: Host) -> Result<(Design, Plan), Stop> {
 }
 
 pub fn testbed_plan(scenario: &Scenario, nodes: Option<usize>) -> Result<Plan, Stop> {
+    refuse_mesh(scenario, "the testbed has no mesh", "design `node`")?;
     let defaults = BoardDefaults { nodes: nodes.unwrap_or(TESTBED.nodes), ..TESTBED };
     let plan = scenario.clone().for_board(&defaults)?.plan()?;
     if plan.has_movement() {

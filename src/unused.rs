@@ -24,6 +24,7 @@ const SIMULATED: Ignored = (
         "node.clock_error",
         "node.clock_phase",
         "node.pulse_delay",
+        "node.pulse",
     ],
     "only cosim and sweep simulate a network",
 );
@@ -65,7 +66,7 @@ impl Job {
             Self::Switches => {
                 return vec![(
                     &[""],
-                    "settings change only with a scenario, --radio, --topology, --slots or --periods",
+                    "settings change only with a scenario, --radio, --topology, --slots, --periods, --echo or --sync",
                 )];
             }
             Self::Epsilon => vec![
@@ -109,8 +110,13 @@ impl Job {
                 (&["timing.frames_per_pulse"], "the radio's pulse_interval decides it"),
             ),
             (
-                is_node && !scenario.has_radio(),
+                is_node && (!scenario.has_radio() || scenario.syncs_by_air()),
                 (&["medium.preamble", "medium.byte"], "the board's own PHY decides the airtime"),
+            ),
+            (is_node, (&["medium.mark", "radio.mark"], "the board's own PHY gives the mark")),
+            (
+                !scenario.syncs_by_air(),
+                (&["medium.mark", "medium.mark_jitter"], "only --sync air has marks"),
             ),
             (
                 needs_no_graph && !scenario.has_radio(),

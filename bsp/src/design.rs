@@ -12,11 +12,13 @@ use crate::{
 };
 use sstdma_hdl::registers::map::{self, heading, mac};
 use sstdma_hdl::registers::{PowerUp, Register};
-use sstdma_model::{Graph, Settings};
+use sstdma_model::{Graph, MeshTiming, STAMP_BYTES, Settings};
 
 pub const CLOCK_HZ: u32 = 100_000_000;
 pub const MOST_TESTBED_NODES: usize = 32;
 const HANDSHAKE_CLOCKS: u64 = 4;
+/// For the receiver to judge a stamp, and the aligner to hold it, before the shortest guard is half over.
+const VERDICT_CLOCKS: u64 = 8;
 pub(crate) const TOP: &str = "sstdma_top";
 
 /// A configuration that the board cannot run.
@@ -81,6 +83,16 @@ impl SerialPhy {
         16 * u64::from(self.chip_clocks)
     }
 
+    /// From `tx_en` to a receiver's mark, on a wire. It takes up to one clock more, by the phase
+    /// of the receiver's clock.
+    pub fn earliest_mark_clocks(&self) -> u64 {
+        let chip = u64::from(self.chip_clocks);
+        // The sync word's last chip begins with an edge, and is sampled in its middle.
+        let to_last_chip = u64::from(self.preamble_bytes + 1) * self.byte_clocks() - chip;
+        // Two registers in the transmitter, and two in the receiver after its first.
+        to_last_chip + chip / 2 + 4
+    }
+
     /// Preamble, sync word, length and CRC.
     pub fn overhead_clocks(&self) -> u64 {
         u64::from(self.preamble_bytes + 4) * self.byte_clocks()
@@ -102,18 +114,29 @@ impl NodeConfig {
     /// The value of every writable register that it decides.
     pub fn registers(&self) -> Result<PowerUp, ConfigError> {
         let timing = self.settings.timing();
-        let bytes = u64::from(timing.max_bytes);
+        let (bytes, mesh) = (u64::from(timing.max_bytes), timing.mesh.unwrap_or_default());
+        let (stamp, around_stamp, and_stamp) = match mesh.air {
+            true => {
+                (STAMP_BYTES.into(), u64::from(mesh.delay_clocks) + VERDICT_CLOCKS, " and a stamp")
+            }
+            false => (0, 0, ""),
+        };
+        let most = MOST_PAYLOAD_BYTES as u64 - stamp;
+        let holder = if mesh.air { "PHY takes" } else { "queues hold" };
+        let problem = format!("the board's {holder} packets of at most {most} bytes{and_stamp}");
+        require(bytes <= most, "timing.max_bytes", problem)?;
+        let on_air = self.phy.overhead_clocks() + (bytes + stamp) * self.phy.byte_clocks();
+        let airtime = on_air + around_stamp + HANDSHAKE_CLOCKS;
         let problem =
-            format!("the board's queues hold packets of at most {MOST_PAYLOAD_BYTES} bytes");
-        require(bytes <= MOST_PAYLOAD_BYTES as u64, "timing.max_bytes", problem)?;
-        let airtime =
-            self.phy.overhead_clocks() + bytes * self.phy.byte_clocks() + HANDSHAKE_CLOCKS;
-        let problem = format!("{bytes} bytes take {airtime} clocks, more than the data window");
+            format!("{bytes} bytes{and_stamp} take {airtime} clocks, more than the data window");
         require(airtime <= u64::from(timing.data_clocks), "timing.data", problem)?;
         let problem = "pulses would be more than 42 s apart".to_owned();
         require(self.pulse_clocks <= u64::from(u32::MAX), "timing.frames_per_pulse", problem)?;
 
         let mut values = self.settings.port_values();
+        if timing.mesh.is_none() {
+            values.extend(MeshTiming::default().port_values());
+        }
         values.extend([
             ("idle_priority", self.priority.into()),
             (node::CHIP_CLOCKS.name, self.phy.chip_clocks),
@@ -160,7 +183,7 @@ impl Kind {
 
     pub fn registers(self) -> Vec<Register> {
         match self {
-            Self::Node => [&map::managed_core(), node::ALL].concat(),
+            Self::Node => [map::managed_core(), map::only_in_the_mesh(), node::ALL.into()].concat(),
             Self::Testbed => [heading::ALL, sstdma_hdl::Settings::ALL, testbed::ALL].concat(),
         }
     }

@@ -39,8 +39,8 @@ pub mod registers;
 pub mod simulator;
 
 pub use host::{
-    Board, BoardError, Counters, Lock, NodeStatus, Packet, Status, TestbedStatus, flash_over_jtag,
-    flash_over_usb,
+    AirStatus, Alignment, Board, BoardError, Counters, Lock, NodeStatus, Packet, Status,
+    TestbedStatus, flash_over_jtag, flash_over_usb,
 };
 
 const PART: &str = "xc7a50tfgg484-1";

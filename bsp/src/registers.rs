@@ -28,15 +28,16 @@ pub mod testbed {
 }
 
 /// The tables of `docs/registers.md`: a title, and the registers under it.
-pub fn tables() -> [(&'static str, Vec<Register>); 6] {
+pub fn tables() -> [(&'static str, Vec<Register>); 7] {
     [
         ("In every design", map::heading::ALL.to_vec()),
         ("Settings, in every design", Settings::ALL.to_vec()),
         (
-            "One MAC: in `node` and `sstdma_axi`",
+            "One MAC: in `node`, `sstdma_axi` and `sstdma_mesh_axi`",
             map::managed_core().into_iter().filter(is_of_one_mac).collect(),
         ),
-        ("Only in `sstdma_axi`", map::INTERRUPTS.to_vec()),
+        ("The mesh: in `node` and `sstdma_mesh_axi`", map::only_in_the_mesh()),
+        ("Only in `sstdma_axi` and `sstdma_mesh_axi`", map::interrupts(map::MESH_EVENTS).into()),
         ("Only in `node`", node::ALL.to_vec()),
         ("Only in `testbed`", testbed::ALL.to_vec()),
     ]

@@ -14,7 +14,7 @@
 //! **The mesh.** [`Mesh`] wraps the core in an echo, which ends hidden terminals, and an aligner,
 //! which takes the time from neighbours in place of a common pulse.
 //!
-//! **Registers.** `registers` puts the core's settings, status and counters behind addresses. One
+//! **Registers.** `registers` puts the settings, status and counters behind addresses. One
 //! description of them yields the hardware, the C header and the manual's table.
 //!
 //! **AXI.** `axi` gives that block AXI4-Lite and AXI4-Stream ports and an interrupt, for other
@@ -47,7 +47,7 @@ mod uniform_draw;
 mod verilog;
 
 #[doc(hidden)]
-pub use axi::AxiCore;
+pub use axi::{AxiCore, AxiMesh};
 pub use mac_core::Core;
 #[doc(hidden)]
 pub use mesh::MeshSettingValues;

@@ -89,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         let faults = [
             (!node.enabled, "is disabled"),
             (node.misconfigured, "has a setting out of range"),
-            (node.lock == Lock::Acquiring, "has no pulse"),
+            (node.lock == Lock::Acquiring && node.air.is_none(), "has no pulse"),
         ];
         let fault = faults.into_iter().find(|&(holds, _)| holds);
         console::warn(&Vec::from_iter(

@@ -40,7 +40,9 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
                 .into(),
         ]);
     }
-    let config = board_config::node_config(&arguments.network.scenario_for(Job::SimulatedBoards)?)?;
+    let scenario = arguments.network.scenario_for(Job::SimulatedBoards)?;
+    board_config::refuse_mesh(&scenario, "a simulated board has no mesh", "`sstdma cosim`")?;
+    let config = board_config::node_config(&scenario)?;
     let (slots, boards) = (config.settings.protocol().slots, usize::from(arguments.boards));
     if boards > slots as usize {
         let advice = slots_that_would_do(boards - 1);

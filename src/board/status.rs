@@ -1,7 +1,8 @@
 use super::{Connection, duration};
+use crate::console::counted;
 use crate::exit::{self, Answer, Stop};
 use serde_json::json;
-use sstdma_bsp::{Counters, Lock, NodeStatus, Status, TestbedStatus};
+use sstdma_bsp::{AirStatus, Alignment, Counters, Lock, NodeStatus, Status, TestbedStatus};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
@@ -9,7 +10,7 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(500);
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
 const SLOTS_PER_ROW: usize = 64;
 
-/// Show the lock, the slot, the frame's occupancy and the counters
+/// Show the lock or the alignment, the slot, the frame's occupancy and the counters
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sstdma board status --port /dev/ttyUSB0 --watch")]
 pub struct Arguments {
@@ -51,11 +52,13 @@ fn of_node(node: &NodeStatus) -> String {
     let Counters {
         frames, won, lost, sent, refused, aborted, received, damaged, overflows, ..
     } = node.counters;
-    let timer = match node.lock {
-        Lock::Locked => {
+    let timer = match (node.air, node.lock) {
+        (Some(_), _) if node.misconfigured || !node.enabled => "stopped".into(),
+        (Some(air), _) => of_aligner(&air, node.phase_error_clocks),
+        (_, Lock::Locked) => {
             format!("locked; the last pulse was {} clocks late", node.phase_error_clocks)
         }
-        Lock::Holdover => "in holdover: a pulse is missing".into(),
+        (_, Lock::Holdover) => "in holdover: a pulse is missing".into(),
         _ => "acquiring: it has no pulse to follow".into(),
     };
     let slot = match node.slot {
@@ -89,6 +92,22 @@ fn of_node(node: &NodeStatus) -> String {
          Incoming   {} queued; {received} received, {damaged} damaged, {overflows} lost to a full queue\n\
          {settings}",
         node.outgoing, node.incoming
+    )
+}
+
+fn of_aligner(air: &AirStatus, correction_clocks: i32) -> String {
+    let AirStatus { frame_count, current_slot, jumps, .. } = air;
+    let alignment = match air.alignment {
+        Alignment::Aligned => "aligned with a neighbour",
+        Alignment::Doubting => "doubting: a neighbour may be on another time",
+        _ => "alone: no neighbour shares its time",
+    };
+    let pulse = if air.following { "; it follows a pulse" } else { "" };
+    format!(
+        "{alignment}{pulse}\n\
+         Time       frame {frame_count}, slot {current_slot}; \
+         the last correction was {correction_clocks:+} clocks; {}",
+        counted((*jumps).into(), "jump")
     )
 }
 

@@ -6,8 +6,8 @@ use crate::unused::Job;
 use serde_json::json;
 use sstdma_cosim::internal::{Plan, verilog_bench};
 use sstdma_hdl::registers::map::{self, heading, mac};
-use sstdma_hdl::registers::{PowerUp, c_header, markdown_table};
-use sstdma_hdl::{AxiCore, Core, Settings, verilog};
+use sstdma_hdl::registers::{PowerUp, Register, c_header, markdown_table};
+use sstdma_hdl::{AxiCore, AxiMesh, Core, Mesh, MeshSettings, Settings, verilog};
 use sstdma_toolchain::write_sealed;
 use std::path::PathBuf;
 
@@ -17,6 +17,8 @@ const NOTICE: &str = "\
 ";
 
 /// Write the core for your own design: Verilog, a C header, constraints and a bench
+///
+/// With --echo or --sync air, it writes the mesh in place of the core.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sstdma verilog --radio 802.11p --slots 16 --out rtl")]
 pub struct Arguments {
@@ -55,7 +57,9 @@ pub fn run(Arguments { out, prefix, force, network }: &Arguments) -> Result<Answ
         (heading::CLOCK_HZ.name, plan.clock.hertz.round() as u32),
     ]);
 
-    let files = files(prefix, &plan, &power_up)?;
+    let top = if scenario.has_mesh() { Top::mesh } else { Top::core }(prefix, &power_up);
+    let top_name = top.bare.name;
+    let files = files(prefix, top, &plan, &power_up)?;
     files.iter().try_for_each(|file| plan.refuse_to_overwrite(&out.join(&file.name)))?;
     force.check_folder(out, &Vec::from_iter(files.iter().map(|file| file.name.clone())), &[])?;
     write_sealed(out, &Vec::from_iter(files.iter().map(|file| (&*file.name, &*file.text))))?;
@@ -63,16 +67,17 @@ pub fn run(Arguments { out, prefix, force, network }: &Arguments) -> Result<Answ
     let rows: String =
         files.iter().map(|file| format!("  {:<30}  {}\n", file.name, file.purpose)).collect();
     let text = format!(
-        "In {}:\n{rows}\nAfter reset: {} slots of {}, periods of {}, and a pulse every {}.\n",
+        "In {}:\n{rows}\nAfter reset: {} slots of {}, periods of {}, and {} every {}.\n",
         out.display(),
         plan.settings.protocol().slots,
         seconds(plan.settings.slot_clocks()),
         seconds(plan.settings.timing().period_clocks.into()),
+        if plan.settings.timing().syncs_by_air() { "an optional pulse" } else { "a pulse" },
         seconds(plan.pulse_clocks),
     );
     let paths: Vec<_> =
         files.iter().map(|file| out.join(&file.name).display().to_string()).collect();
-    let json = json!({ "files": paths, "settings": settings_json(&plan), "pulse_clocks": plan.pulse_clocks });
+    let json = json!({ "top": top_name, "files": paths, "settings": settings_json(&plan), "pulse_clocks": plan.pulse_clocks });
     Ok(Answer::held(text, json))
 }
 
@@ -82,22 +87,76 @@ struct File {
     text: String,
 }
 
-fn files(prefix: &str, plan: &Plan, power_up: &PowerUp) -> Result<Vec<File>, Stop> {
+struct Module {
+    /// After the prefix.
+    name: &'static str,
+    purpose: &'static str,
+    verilog: String,
+}
+
+/// What is exported: bare, and behind AXI.
+struct Top {
+    bare: Module,
+    axi: Module,
+    settings: Vec<Register>,
+    registers: Vec<Register>,
+}
+
+impl Top {
+    fn core(prefix: &str, power_up: &PowerUp) -> Self {
+        Self {
+            bare: Module {
+                name: "core",
+                purpose: "the bare core",
+                verilog: verilog(Core::default(), &format!("{prefix}_core")),
+            },
+            axi: Module {
+                name: "axi",
+                purpose: "the core with AXI ports and an interrupt",
+                verilog: verilog(AxiCore::new(power_up), &format!("{prefix}_axi")),
+            },
+            settings: Settings::ALL.into(),
+            registers: map::axi_core(),
+        }
+    }
+
+    fn mesh(prefix: &str, power_up: &PowerUp) -> Self {
+        Self {
+            bare: Module {
+                name: "mesh",
+                purpose: "the bare mesh",
+                verilog: verilog(Mesh::default(), &format!("{prefix}_mesh")),
+            },
+            axi: Module {
+                name: "mesh_axi",
+                purpose: "the mesh with AXI ports and an interrupt",
+                verilog: verilog(AxiMesh::new(power_up), &format!("{prefix}_mesh_axi")),
+            },
+            settings: [Settings::ALL, MeshSettings::ALL].concat(),
+            registers: map::axi_mesh(),
+        }
+    }
+}
+
+fn files(prefix: &str, top: Top, plan: &Plan, power_up: &PowerUp) -> Result<Vec<File>, Stop> {
     let file = |suffix: &str, purpose, text: String| File {
         name: format!("{prefix}{suffix}"),
         purpose,
         text,
     };
-    let registers = map::axi_core();
+    let module = |Module { name, purpose, verilog }| {
+        file(&format!("_{name}.v"), purpose, NOTICE.to_owned() + &verilog)
+    };
+    let (bare, axi, registers) = (top.bare.name, top.axi.name, top.registers);
     let table = format!(
-        "# Registers of {prefix}_axi\n\nAddresses count bytes. A staged register takes effect with `apply`.\n\n{}",
+        "# Registers of {prefix}_{axi}\n\nAddresses count bytes. A staged register takes effect with `apply`.\n\n{}",
         markdown_table(&registers, 4)
     );
-    let tied = Settings::ALL.iter().map(|setting| {
+    let tied = top.settings.iter().map(|setting| {
         format!("    .cfg_{}({}'d{})", setting.name, setting.bits, power_up.of(setting))
     });
     let settings = format!(
-        "// Generated by sstdma. Put this macro in the port list of {prefix}_core.\n`define {}_SETTINGS \\\n{}\n",
+        "// Generated by sstdma. Put this macro in the port list of {prefix}_{bare}.\n`define {}_SETTINGS \\\n{}\n",
         prefix.to_uppercase(),
         tied.collect::<Vec<_>>().join(", \\\n")
     );
@@ -105,19 +164,13 @@ fn files(prefix: &str, plan: &Plan, power_up: &PowerUp) -> Result<Vec<File>, Sto
         .replace("@CLOCK_NS@", &format!("{:.3}", 1e9 / plan.clock.hertz));
     let fusesoc = include_str!("template.core")
         .replace("@VERSION@", env!("CARGO_PKG_VERSION"))
+        .replace("@BARE@", bare)
+        .replace("@AXI@", axi)
         .replace("@PREFIX@", prefix);
     Ok(vec![
-        file(
-            "_core.v",
-            "the bare core",
-            NOTICE.to_owned() + &verilog(Core::default(), &format!("{prefix}_core")),
-        ),
+        module(top.bare),
         file("_settings.vh", "its settings, as constants", settings),
-        file(
-            "_axi.v",
-            "the core with AXI ports and an interrupt",
-            NOTICE.to_owned() + &verilog(AxiCore::new(power_up), &format!("{prefix}_axi")),
-        ),
+        module(top.axi),
         file("_registers.h", "its registers, for C", c_header(&registers, power_up, prefix)),
         file("_registers.md", "and for people", table),
         file(".xdc", "constraints for the synchronizers", constraints),

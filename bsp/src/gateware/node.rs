@@ -1,4 +1,4 @@
-//! Design `node`: one MAC with a serial PHY, packet queues and a host link.
+//! Design `node`: one MAC, the mesh, with a serial PHY, packet queues and a host link.
 
 use super::board::{Board, EntropyPool};
 use super::host_link::{HostBytes, HostLink, HostSide};
@@ -9,7 +9,7 @@ use super::queue_streams::{Collector, Feeder};
 use super::uart::Uart;
 use crate::registers::node as map;
 use rust_hdl::prelude::*;
-use sstdma_hdl::registers::{Counter, ManagedCore, PowerUp, Staged, Stored, View};
+use sstdma_hdl::registers::{Counter, ManagedMesh, PowerUp, Staged, Stored, View};
 use sstdma_hdl::with_defaults;
 
 /// The pins on the expansion connector, apart from the UART's.
@@ -39,7 +39,7 @@ pub(crate) struct Node {
 
     lit: Signal<Local, Lamps>,
     link: HostLink,
-    mac: ManagedCore,
+    mac: ManagedMesh,
     pool: EntropyPool,
     outgoing: PacketQueue,
     incoming: PacketQueue,
@@ -81,7 +81,7 @@ impl Node {
     pub fn new(power_up: &PowerUp) -> Self {
         with_defaults!(Self {
             link: HostLink::new(),
-            mac: ManagedCore::new(power_up),
+            mac: ManagedMesh::new(power_up),
             transmitter: PhyTransmitter::new(),
             receiver: PhyReceiver::new(),
             chip_clocks: Staged::new(&map::CHIP_CLOCKS, power_up),
@@ -155,6 +155,7 @@ impl Logic for Node {
         self.receiver.chip_clocks.next = self.chip_clocks.value.val();
         self.receiver.line.next = self.radio.data_in.val();
         self.receiver.deaf.next = self.mac.tx_en.val();
+        self.mac.phy_rx_mark.next = self.receiver.mark.val();
         self.mac.phy_rx.valid.next = self.receiver.valid.val();
         self.mac.phy_rx.data.next = self.receiver.data.val();
         self.mac.phy_rx.last.next = self.receiver.last.val();

@@ -24,6 +24,8 @@ pub(super) struct PhyReceiver {
     pub line: Signal<In, Bit>,
     /// The node's own transmitter is on.
     pub deaf: Signal<In, Bit>,
+    /// Strobe: the sync word is complete.
+    pub mark: Signal<Out, Bit>,
     pub valid: Signal<Out, Bit>,
     pub ready: Signal<In, Bit>,
     pub data: Signal<Out, Bits<8>>,
@@ -57,7 +59,7 @@ impl PhyReceiver {
     pub fn new() -> Self {
         sstdma_hdl::with_defaults!(Self {
             sync_word: Constant::new(SYNC_WORD.into());
-            clock, chip_clocks, line, deaf, valid, ready, data, last, ok, in_packet, bit_ends,
+            clock, chip_clocks, line, deaf, mark, valid, ready, data, last, ok, in_packet, bit_ends,
             broken, synchronizer, crc, level, timer, sampled, history, chips, shift, got_byte,
             hearing, remaining, behind, has_behind, out_valid, out_data, out_last, out_ok
         })
@@ -109,9 +111,12 @@ impl Logic for PhyReceiver {
         if self.ready.val() {
             self.out_valid.d.next = false;
         }
+        self.mark.next = !self.in_packet.val()
+            & self.sampled.q.val()
+            & (self.history.q.val() == self.sync_word.val());
         if !self.in_packet.val() {
             self.has_behind.d.next = false;
-            if self.sampled.q.val() & (self.history.q.val() == self.sync_word.val()) {
+            if self.mark.val() {
                 self.hearing.d.next = Hearing::Length;
                 self.chips.d.next = 0.into();
             }

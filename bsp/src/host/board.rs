@@ -3,7 +3,7 @@ use super::frontpanel::Device;
 use super::session::{Link, Session};
 use crate::design::Kind;
 use crate::protocol::{MOST_PAYLOAD_BYTES, Request, Verdict};
-use sstdma_hdl::registers::map::{IDENTITY_VALUE, VERSION_VALUE, heading};
+use sstdma_hdl::registers::map::{IDENTITY_VALUE, MESH_STATUS, VERSION_VALUE, heading};
 use sstdma_hdl::registers::{Access, Register};
 
 /// A board that runs `node` or `testbed`.
@@ -117,6 +117,7 @@ impl Board {
     /// Writes one. A staged register takes effect when `apply` is written.
     pub fn write(&mut self, name: &str, value: u32) -> Result<(), BoardError> {
         let register = self.find(name)?;
+        self.check_switch(name, value)?;
         let fault = match register.access {
             Access::ReadOnly => "can only be read".into(),
             Access::ReadWrite | Access::Staged if u64::from(value) >> register.bits != 0 => {
@@ -129,6 +130,7 @@ impl Board {
 
     /// Writes staged registers, by name, and has them take effect together at the end of the frame.
     pub fn configure(&mut self, values: &[(impl AsRef<str>, u32)]) -> Result<(), BoardError> {
+        values.iter().try_for_each(|(name, value)| self.check_switch(name.as_ref(), *value))?;
         values.iter().try_for_each(|(name, value)| self.write(name.as_ref(), *value))?;
         self.write(heading::APPLY.name, 1)
     }
@@ -148,6 +150,19 @@ impl Board {
         let cause =
             || BoardError::WrongDesign("the board runs `testbed`, and this needs `node`".into());
         (self.kind == Kind::Node).then_some(()).ok_or_else(cause)
+    }
+
+    /// A board without the mesh would take the write, and do nothing.
+    fn check_switch(&mut self, name: &str, value: u32) -> Result<(), BoardError> {
+        let turns_on = matches!(name, "mesh_echo" | "mesh_air") && value != 0;
+        if turns_on && MESH_STATUS.field("present").of(self.fetch(MESH_STATUS)?) == 0 {
+            return Err(BoardError::WrongDesign(
+                "the board has no mesh, which --echo and --sync air need: it is simulated, or \
+                 needs a `node` bitstream built by this sstdma"
+                    .into(),
+            ));
+        }
+        Ok(())
     }
 
     fn find(&self, name: &str) -> Result<Register, BoardError> {

@@ -12,4 +12,4 @@ pub use board::{Board, Packet};
 pub use error::BoardError;
 pub use flash::{flash_over_jtag, flash_over_usb};
 pub(crate) use session::Link;
-pub use status::{Counters, Lock, NodeStatus, Status, TestbedStatus};
+pub use status::{AirStatus, Alignment, Counters, Lock, NodeStatus, Status, TestbedStatus};

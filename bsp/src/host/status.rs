@@ -2,7 +2,7 @@ use super::{Board, BoardError};
 use crate::design::Kind;
 use crate::registers::{node, testbed};
 use serde::Serialize;
-use sstdma_hdl::registers::map::{STATUS, mac};
+use sstdma_hdl::registers::map::{MESH_STATUS, STATUS, TIME, mac, mesh};
 use sstdma_model::Protocol;
 
 /// What a board is doing. Its registers are read one after another, not in one instant.
@@ -57,6 +57,38 @@ pub struct NodeStatus {
     pub incoming: u32,
     /// Counts since power-up.
     pub counters: Counters,
+    /// The aligner's state, if the node takes its time from the air. Then `lock` tells of the
+    /// aligner's own pulse, and `phase_error_clocks` is its last correction.
+    pub air: Option<AirStatus>,
+}
+
+/// How a node's time stands to its neighbours'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Alignment {
+    /// No neighbour's stamp has agreed with its time lately.
+    Alone,
+    /// One did, in this frame or the last.
+    Aligned,
+    /// It suspects a neighbour on another time, whether or not others agree with its own.
+    Doubting,
+}
+
+/// The state of a node's aligner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct AirStatus {
+    /// How its time stands to its neighbours'.
+    pub alignment: Alignment,
+    /// It follows an outside pulse.
+    pub following: bool,
+    /// The network's count of frames.
+    pub frame_count: u32,
+    /// The slot in progress in that frame.
+    pub current_slot: u16,
+    /// Jumps to another time since power-up.
+    pub jumps: u32,
 }
 
 /// Each is the register of the same name, and wraps.
@@ -165,7 +197,33 @@ impl Board {
                 damaged,
                 overflows,
             },
+            air: self.air_status()?,
         })
+    }
+
+    fn air_status(&mut self) -> Result<Option<AirStatus>, BoardError> {
+        let status = self.fetch(MESH_STATUS)?;
+        let is_set = |name: &str| MESH_STATUS.field(name).of(status) == 1;
+        if !is_set("air") {
+            return Ok(None);
+        }
+        let [count, time, jumps] = self.fetch_all([mesh::FRAME_COUNT, TIME, mesh::JUMPS])?;
+        // Frames pass between two reads. The later one has the low bits that go with its slot.
+        let frame = TIME.field("frame");
+        let passed = frame.of(time).wrapping_sub(count) % (1 << frame.bits);
+        Ok(Some(AirStatus {
+            alignment: if is_set("doubting") {
+                Alignment::Doubting
+            } else if is_set("aligned") {
+                Alignment::Aligned
+            } else {
+                Alignment::Alone
+            },
+            following: is_set("following"),
+            frame_count: count.wrapping_add(passed),
+            current_slot: TIME.field("slot").of(time) as u16,
+            jumps,
+        }))
     }
 
     fn testbed_status(&mut self) -> Result<TestbedStatus, BoardError> {

@@ -37,8 +37,9 @@ pub(super) struct SimulatedBoard {
 
 impl SimulatedBoard {
     pub fn new(power_up: &PowerUp) -> Self {
-        let (map, mut words, mut power_up) =
-            (Kind::Node.registers(), [0; 256], Kind::Node.headed(power_up.clone()));
+        // It has no mesh, so those registers read as 0.
+        let map = [&map::managed_core(), node::ALL].concat();
+        let (mut words, mut power_up) = ([0; 256], Kind::Node.headed(power_up.clone()));
         power_up.0.extend([
             (heading::IDENTITY.name, map::IDENTITY_VALUE),
             (heading::VERSION.name, map::VERSION_VALUE),

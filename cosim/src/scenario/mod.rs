@@ -18,7 +18,7 @@ mod tests;
 mod time;
 mod traffic;
 
-pub use board::BoardDefaults;
+pub use board::{BoardDefaults, BoardPhy};
 pub(crate) use delays::Delays;
 pub(crate) use events::Action;
 pub(crate) use faults::Upset;

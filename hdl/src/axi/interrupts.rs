@@ -1,33 +1,36 @@
-use crate::registers::map::{INTERRUPT_CLEAR, INTERRUPT_ENABLE, INTERRUPT_STATUS};
+use crate::registers::map::{self, MESH_EVENTS};
 use crate::registers::{Bus, PowerUp, Stored, View};
 use rust_hdl::prelude::*;
 
 /// Remembers each event until it is cleared, and holds `request` high while an enabled one waits.
 #[derive(LogicBlock)]
-pub(super) struct Interrupts {
+pub(super) struct Interrupts<const N: usize> {
     pub clock: Signal<In, Clock>,
     pub bus: Signal<In, Bus>,
-    pub events: Signal<In, Bits<7>>,
+    pub events: Signal<In, Bits<MESH_EVENTS>>,
     pub read: Signal<Out, Bits<32>>,
     pub request: Signal<Out, Bit>,
-    enable: Stored<7>,
-    status: View<7>,
-    clear: View<7>,
-    pending: DFF<Bits<7>>,
+    /// The events that this top has.
+    known: Signal<Local, Bits<N>>,
+    enable: Stored<N>,
+    status: View<N>,
+    clear: View<N>,
+    pending: DFF<Bits<N>>,
     requesting: DFF<Bit>,
 }
 
-impl Interrupts {
+impl<const N: usize> Interrupts<N> {
     pub fn new() -> Self {
+        let [status, enable, clear] = map::interrupts(N);
         crate::with_defaults!(Self {
-            enable: Stored::new(&INTERRUPT_ENABLE, &PowerUp::default()),
-            status: View::new(&INTERRUPT_STATUS), clear: View::new(&INTERRUPT_CLEAR);
-            clock, bus, events, read, request, pending, requesting
+            enable: Stored::new(&enable, &PowerUp::default()),
+            status: View::new(&status), clear: View::new(&clear);
+            clock, bus, events, read, request, known, pending, requesting
         })
     }
 }
 
-impl Logic for Interrupts {
+impl<const N: usize> Logic for Interrupts<N> {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, enable, status, clear, pending, requesting);
@@ -36,13 +39,14 @@ impl Logic for Interrupts {
         self.clear.bus.next = self.bus.val();
         self.status.value.next = self.pending.q.val();
         self.clear.value.next = 0.into();
+        self.known.next = self.events.val().get_bits::<N>(0);
         if self.bus.val().reset {
             self.pending.d.next = 0.into();
         } else if self.clear.written.val() {
-            self.pending.d.next = (self.pending.q.val() & !bit_cast::<7, 32>(self.bus.val().data))
-                | self.events.val();
+            self.pending.d.next =
+                (self.pending.q.val() & !bit_cast::<N, 32>(self.bus.val().data)) | self.known.val();
         } else {
-            self.pending.d.next = self.pending.q.val() | self.events.val();
+            self.pending.d.next = self.pending.q.val() | self.known.val();
         }
         self.requesting.d.next = (self.pending.q.val() & self.enable.value.val()) != 0;
         self.request.next = self.requesting.q.val();

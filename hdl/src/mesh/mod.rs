@@ -17,7 +17,6 @@ mod stamp_reader;
 mod stamp_writer;
 mod stopwatch;
 
-#[allow(unused_imports)]
 pub(crate) use settings::with_mesh_settings;
 pub use settings::{MeshSettingValues, MeshSettings};
 

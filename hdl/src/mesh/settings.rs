@@ -20,7 +20,6 @@ macro_rules! with_mesh_settings {
         }
     };
 }
-#[allow(unused_imports)]
 pub(crate) use with_mesh_settings;
 
 with_mesh_settings!(setting_ports, MeshSettings "MeshSettings", MeshSettingValues "MeshSettingValues", "mesh_";);

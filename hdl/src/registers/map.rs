@@ -1,5 +1,6 @@
 //! Addresses count 32-bit words. Unused bits and addresses read as 0.
 
+use crate::mesh::MeshSettings;
 use crate::settings::Settings;
 use rust_hdl::prelude::*;
 
@@ -130,6 +131,22 @@ fields!(Events, EVENT_FIELDS {
     slot_changed: Bit, "The node took a slot, or gave one up.";
     lock_changed: Bit, "The timer locked, or missed a pulse.";
     frame_ended: Bit, "A frame ended, so `occupancy` is new.";
+    jumped: Bit, "Only in the mesh: the node jumped to another time.";
+});
+pub const MESH_EVENTS: usize = Events::BITS;
+pub const CORE_EVENTS: usize = MESH_EVENTS - 1;
+
+fields!(MeshStatus, MESH_STATUS_FIELDS {
+    present: Bit, "Always 1, so that a host can tell hardware that lacks the mesh.";
+    air: Bit, "`mesh_air` is in force. Without it the bits below are 0.";
+    aligned: Bit, "A neighbour's stamp agreed with its time, in this frame or the last. With neither this nor `doubting`, it is alone.";
+    doubting: Bit, "It suspects a neighbour on another time, and is probing for it.";
+    following: Bit, "It follows an outside pulse. The `status` bits and `phase_error` tell of the aligner's own.";
+});
+
+fields!(Time, TIME_FIELDS {
+    slot: Bits<12>, "The slot in progress. After a jump, it is right from the next frame on.";
+    frame: Bits<20>, "The low bits of `frame_count`.";
 });
 
 pub const IDENTITY_VALUE: u32 = u32::from_be_bytes(*b"SSTD");
@@ -172,45 +189,86 @@ pub const STATUS: Register = Register {
     ..Register::new(0x08, "status", Access::ReadOnly, Status::BITS, "", "The node's state.")
 };
 
-/// All registers of a [`ManagedCore`](super::ManagedCore), by address.
-pub fn managed_core() -> Vec<Register> {
-    let mut all = [heading::ALL, mac::ALL, &[STATUS], Settings::ALL].concat();
-    all.sort_by_key(|register| register.address);
-    all
+/// The aligner's counts.
+pub mod mesh {
+    crate::registers! {
+        FRAME_COUNT = 0x0d frame_count: ReadOnly, 32, "frames", "The network's count of frames, which aligned nodes share.";
+        JUMPS = 0x18 jumps: ReadOnly, 32, "jumps", "Jumps to another time, each of which gave up the slot.";
+    }
 }
 
-pub const INTERRUPT_STATUS: Register = Register {
-    fields: EVENT_FIELDS,
+pub const MESH_STATUS: Register = Register {
+    fields: MESH_STATUS_FIELDS,
     ..Register::new(
+        0x0b,
+        "mesh_status",
+        Access::ReadOnly,
+        MeshStatus::BITS,
+        "",
+        "The aligner's state.",
+    )
+};
+
+pub const TIME: Register = Register {
+    fields: TIME_FIELDS,
+    ..Register::new(
+        0x0c,
+        "time",
+        Access::ReadOnly,
+        Time::BITS,
+        "",
+        "The network's time, in one read.",
+    )
+};
+
+/// All registers of a [`ManagedCore`](super::ManagedCore), by address.
+pub fn managed_core() -> Vec<Register> {
+    by_address([heading::ALL, mac::ALL, &[STATUS], Settings::ALL].concat())
+}
+
+/// What a [`ManagedMesh`](super::ManagedMesh) has beyond those, by address.
+pub fn only_in_the_mesh() -> Vec<Register> {
+    by_address([&[MESH_STATUS, TIME], mesh::ALL, MeshSettings::ALL].concat())
+}
+
+/// `interrupt_status`, `interrupt_enable` and `interrupt_clear`, for the first so many events.
+pub fn interrupts(events: usize) -> [Register; 3] {
+    let register =
+        |address, name, access, meaning| Register::new(address, name, access, events, "", meaning);
+    let status = register(
         0x40,
         "interrupt_status",
         Access::ReadOnly,
-        Events::BITS,
-        "",
         "Events since they were last cleared.",
-    )
-};
-pub const INTERRUPT_ENABLE: Register = Register::new(
-    0x41,
-    "interrupt_enable",
-    Access::ReadWrite,
-    Events::BITS,
-    "",
-    "The bits of `interrupt_status` that raise `irq`.",
-);
-pub const INTERRUPT_CLEAR: Register = Register::new(
-    0x42,
-    "interrupt_clear",
-    Access::Trigger,
-    Events::BITS,
-    "",
-    "Clears the bits of `interrupt_status` that are written as 1.",
-);
-pub const INTERRUPTS: &[Register] = &[INTERRUPT_STATUS, INTERRUPT_ENABLE, INTERRUPT_CLEAR];
+    );
+    [
+        Register { fields: &EVENT_FIELDS[..events], ..status },
+        register(
+            0x41,
+            "interrupt_enable",
+            Access::ReadWrite,
+            "The bits of `interrupt_status` that raise `irq`.",
+        ),
+        register(
+            0x42,
+            "interrupt_clear",
+            Access::Trigger,
+            "Clears the bits of `interrupt_status` that are written as 1.",
+        ),
+    ]
+}
 
 /// All registers of the core with AXI ports, by address.
 pub fn axi_core() -> Vec<Register> {
-    let mut all = [&managed_core(), INTERRUPTS].concat();
-    all.sort_by_key(|register| register.address);
-    all
+    by_address([managed_core(), interrupts(CORE_EVENTS).into()].concat())
+}
+
+/// All registers of the mesh with AXI ports, by address.
+pub fn axi_mesh() -> Vec<Register> {
+    by_address([managed_core(), only_in_the_mesh(), interrupts(MESH_EVENTS).into()].concat())
+}
+
+fn by_address(mut registers: Vec<Register>) -> Vec<Register> {
+    registers.sort_by_key(|register| register.address);
+    registers
 }

@@ -3,12 +3,15 @@
 mod bank;
 mod cells;
 mod describe;
-mod managed_core;
+mod heading;
+mod managed;
 pub mod map;
+mod mesh;
 mod occupancy;
 
 pub use bank::SettingsBank;
 pub use cells::{Bus, Counter, SETTLE_CLOCKS, Staged, Stored, Trigger, View};
 pub use describe::{c_header, markdown_table};
-pub use managed_core::{Heading, ManagedCore};
+pub use heading::Heading;
+pub use managed::{ManagedCore, ManagedMesh};
 pub use map::{Access, Field, PowerUp, Register};

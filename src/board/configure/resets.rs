@@ -37,10 +37,16 @@ pub fn find(
     let (following, given) = (those_that_follow(&before), scenario.given());
     before.insert("last_slot", board.slots_in_force()? - 1);
 
+    let on_air = scenario.syncs_by_air() || before.get("mesh_air") == Some(&1);
+    let echo_changes =
+        values.iter().any(|(name, to)| name == "mesh_echo" && before[&**name] != *to);
+
     let reset = |(register, to): &(String, u32)| {
         let (from, keys) = (before[register.as_str()], keys_for(register));
         let is_meant = keys.iter().any(|key| given.iter().any(|given| given.is_under(key)))
-            || following.contains(&register.as_str());
+            || following.contains(&register.as_str())
+            || (on_air && follows_the_aligner(register))
+            || (echo_changes && register == "period_clocks");
         let key = keys.into_iter().next()?;
         (from != *to && !is_meant).then(|| Reset { register: register.clone(), from, to: *to, key })
     };
@@ -55,6 +61,10 @@ fn keys_for(register: &str) -> Vec<String> {
         return vec![format!("mac.priority_periods.{level}")];
     }
     let keys: &[&str] = match register {
+        "mesh_echo" => &["mac.echo"],
+        "mesh_air" => &["mac.sync"],
+        // The others only follow from those two and the slot.
+        _ if register.starts_with("mesh_") => &[],
         "last_slot" => &["mac.slots", "network.topology"],
         "last_period" => &["mac.periods"],
         "period_clocks" => &["timing.period", "radio"],
@@ -74,6 +84,12 @@ fn keys_for(register: &str) -> Vec<String> {
         _ => &["radio"],
     };
     keys.iter().map(|&key| key.to_owned()).collect()
+}
+
+/// With the aligner, each of these depends on the length of the whole frame, or on the stamp.
+fn follows_the_aligner(register: &str) -> bool {
+    let lengths = ["period_clocks", "data_clocks", "guard_clocks", "max_bytes", "slots_per_pulse"];
+    lengths.contains(&register) || register.starts_with("pulse_")
 }
 
 /// Registers that are at a default which depends on other settings. They move with those, and
