@@ -30,6 +30,9 @@ const SIMULATED: Ignored = (
 );
 const NO_BOARD: Ignored = (&["board"], "this command sets up no board");
 const ONE_NODE: Ignored = (&["node"], "this command sets up one node, which has no name");
+/// Where no radio gives the clocks' tolerance and the pulse's error.
+const IN_THE_MESHS_BUDGET: &[&str] =
+    &["faults.clock_error", "faults.pulse_jitter", "node.clock_error"];
 
 /// What a scenario is given to.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,6 +56,12 @@ pub enum Job {
 }
 
 impl Job {
+    fn budgets_by_the_faults(self, scenario: &Scenario) -> bool {
+        matches!(self, Self::Epsilon | Self::Verilog | Self::Node { .. })
+            && scenario.has_mesh()
+            && !scenario.has_radio()
+    }
+
     fn ignores(self, scenario: &Scenario) -> Vec<Ignored> {
         let mut ignored: Vec<Ignored> = match self {
             Self::Cosim => return vec![NO_BOARD],
@@ -119,7 +128,7 @@ impl Job {
                 (&["medium.mark", "medium.mark_jitter"], "only --sync air has marks"),
             ),
             (
-                needs_no_graph && !scenario.has_radio(),
+                needs_no_graph && !scenario.has_radio() && !scenario.syncs_by_air(),
                 (&["network"], "here it only decides the number of slots, and that is given"),
             ),
         ];
@@ -148,6 +157,9 @@ const ON_THE_MODEL: Ignored = (
 /// One line for each reason, with all that it applies to.
 pub fn warn(scenario: &Scenario, job: Job) {
     let mut given = scenario.given();
+    if job.budgets_by_the_faults(scenario) {
+        given.retain(|given| !IN_THE_MESHS_BUDGET.iter().any(|key| given.is_under(key)));
+    }
     for (keys, reason) in job.ignores(scenario) {
         let ignored = given.extract_if(.., |given| keys.iter().any(|key| given.is_under(key)));
         warn_of(&Vec::from_iter(ignored.map(|given| scenario.spelling(&given))), reason);

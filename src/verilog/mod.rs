@@ -125,17 +125,27 @@ impl Top {
             bare: Module {
                 name: "mesh",
                 purpose: "the bare mesh",
-                verilog: verilog(Mesh::default(), &format!("{prefix}_mesh")),
+                verilog: without_false_loops(&verilog(Mesh::default(), &format!("{prefix}_mesh"))),
             },
             axi: Module {
                 name: "mesh_axi",
                 purpose: "the mesh with AXI ports and an interrupt",
-                verilog: verilog(AxiMesh::new(power_up), &format!("{prefix}_mesh_axi")),
+                verilog: without_false_loops(&verilog(
+                    AxiMesh::new(power_up),
+                    &format!("{prefix}_mesh_axi"),
+                )),
             },
             settings: [Settings::ALL, MeshSettings::ALL].concat(),
             registers: map::axi_mesh(),
         }
     }
+}
+
+fn without_false_loops(verilog: &str) -> String {
+    format!(
+        "// Some blocks feed each other, which Verilator takes for a loop. No signal feeds itself.\n\
+         /* verilator lint_off UNOPTFLAT */\n{verilog}\n/* verilator lint_on UNOPTFLAT */\n"
+    )
 }
 
 fn files(prefix: &str, top: Top, plan: &Plan, power_up: &PowerUp) -> Result<Vec<File>, Stop> {

@@ -1,5 +1,6 @@
 #[path = "../common/mod.rs"]
 mod common;
+mod no_pulse;
 mod three_boards;
 mod vivado;
 
@@ -47,15 +48,28 @@ fn the_node_builds_the_same_twice_and_its_netlist_works() {
     find_slots_and_exchange_packets(&desk, "netlist.v cells.v");
 }
 
-#[test]
-fn the_nodes_verilog_works() {
-    let mut desk = Desk::new();
-    desk.write("fast.toml", SCENARIO);
+/// Gives the files that simulate it.
+fn write_the_nodes_verilog(desk: &mut Desk, scenario: &str) -> &'static str {
+    desk.write("fast.toml", scenario);
     desk.set("SSTDMA_VIVADO", "absent");
     desk.run("bitstream fast.toml --flow vivado --out out").exits(3);
     desk.write("primitives.v", without(&desk.read("out/sstdma_primitives.v"), &["sstdma_rings"]));
-    write_cells(&desk);
-    find_slots_and_exchange_packets(&desk, "out/sstdma_top.v primitives.v cells.v");
+    write_cells(desk);
+    "out/sstdma_top.v primitives.v cells.v"
+}
+
+#[test]
+fn the_nodes_verilog_works() {
+    let mut desk = Desk::new();
+    let sources = write_the_nodes_verilog(&mut desk, SCENARIO);
+    find_slots_and_exchange_packets(&desk, sources);
+}
+
+#[test]
+fn three_boards_with_no_pulse_wire_keep_the_time_of_the_fastest() {
+    let mut desk = Desk::new();
+    let sources = write_the_nodes_verilog(&mut desk, no_pulse::SCENARIO);
+    no_pulse::align_and_exchange_packets(&desk, sources);
 }
 
 #[test]
@@ -98,6 +112,12 @@ fn what_the_board_cannot_do_is_refused_before_any_tool_runs() {
         ("clock.toml", "clock.toml:2: the board's clock is 100 MHz"),
         ("long.toml", "long.toml:1: the board's queues hold packets of at most 254"),
         ("baud.toml", "baud.toml:2: the clock cannot make this bit_rate"),
+        (
+            "long.toml --sync air",
+            "long.toml:1: the board's PHY takes packets of at most 246 bytes and",
+        ),
+        ("--design testbed --echo", "the testbed has no mesh, which --echo needs"),
+        ("--design testbed --sync air", "the testbed has no mesh, which --sync air needs"),
         ("--nodes 3", "--nodes is for --design testbed"),
         ("--design testbed --topology ring:33", "at most 32 nodes"),
         ("--design testbed --topology ring:5 --nodes 4", "the topology has 5"),

@@ -1,10 +1,14 @@
-// Three boards on plain wires, each with its own clock and its own host. Board 0 gives the pulse.
+// Three boards on plain wires, each with its own clock and its own host. Board 0 gives the pulse,
+// or with PULSE_WIRE = 0 none does, and they power up at different times.
 // A host plays hostN.hex: a byte to send, 100 to wait for the reply, 101 to wait a frame, 102 to
-// note that the node may now transmit, or 1ff to stop. It prints each byte that it receives.
+// note that the node may now transmit, or 1ff to stop. It prints each byte that it receives, and
+// the time at which each slot starts.
 `timescale 1ps / 1ps
 
 module three_boards;
-    localparam BIT = 80_000, FRAME = 27_000_000;
+    parameter [63:0] FRAME = 27_000_000;
+    parameter PULSE_WIRE = 1;
+    localparam BIT = 80_000;
     wire [2:0] tx_en, data, pulse;
     reg [2:0] finished = 0;
 
@@ -12,19 +16,22 @@ module three_boards;
     generate
         for (n = 0; n < 3; n = n + 1) begin : boards
             reg clock = 0, to_board = 1, may_transmit = 0;
-            wire from_board;
+            wire from_board, slot_probe;
+            localparam [63:0] POWER_UP = PULSE_WIRE ? 0 : (2 - n) * FRAME * 58 / 100;
             wire [2:0] others = ~(3'b1 << n);
             // 400 ppm apart.
-            always #(2499 + n) clock = ~clock;
+            initial #POWER_UP forever #(2499 + n) clock = ~clock;
 
             sstdma_top board (
                 .clock_p(clock), .clock_n(~clock), .uart_rx(to_board), .uart_tx(from_board),
-                .radio_pulse_in(pulse[0]), .radio_pulse_out(pulse[n]),
+                .radio_pulse_in(pulse[0] && PULSE_WIRE), .radio_pulse_out(pulse[n]), .radio_slot_probe(slot_probe),
                 .radio_tx_en(tx_en[n]), .radio_carrier(|(tx_en & others)),
                 .radio_data_out(data[n]), .radio_data_in(|(data & others))
             );
             always @(posedge tx_en[n] or posedge data[n])
                 if (!may_transmit) $display("error: board %0d transmits before it is enabled", n);
+
+            always @(slot_probe) $display("slot %0d %0d", n, $time);
 
             reg [7:0] received;
             integer flags = 0, got;
@@ -40,7 +47,7 @@ module three_boards;
             integer step;
             initial begin
                 $readmemh({"host", 8'h30 + n[7:0], ".hex"}, script);
-                #4_000_000;
+                #(POWER_UP + 4_000_000);
                 for (step = 0; script[step] != 9'h1ff; step = step + 1)
                     case (script[step])
                         9'h100: begin wait (flags == 2); flags = 0; end
@@ -57,5 +64,5 @@ module three_boards;
     endgenerate
 
     initial wait (&finished) $finish;
-    initial #(40 * FRAME) begin $display("error: a board does not answer"); $finish; end
+    initial #(60 * FRAME) begin $display("error: a board does not answer"); $finish; end
 endmodule

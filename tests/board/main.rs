@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod frontpanel;
+mod mesh;
 
 use common::Desk;
 use std::io::{BufRead, BufReader};

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod mesh;
 
 use common::{Desk, Ran, quote};
 
@@ -100,17 +101,19 @@ fn two_exports_compile_together_with_no_warning_and_no_latch() {
     desk.write("user.v", "`include \"rtl/left_settings.vh\"\nmodule user; left_core core(`LEFT_SETTINGS); endmodule\n");
     desk.shell(&format!("iverilog -g2005 -o all {sources} user.v")).exits(0);
     for top in ["left_core", "right_axi"] {
-        assert_eq!(
-            desk.shell(&format!("verilator --lint-only --top-module {top} {sources}"))
-                .exits(0)
-                .stderr,
-            ""
-        );
-        let script = format!(
-            "hierarchy -check -top {top}; proc; flatten; opt_clean; check -assert; select -assert-none t:*latch*"
-        );
-        desk.shell(&format!("yosys -q -p '{script}' {sources}")).exits(0);
+        has_no_warning_loop_or_latch(&desk, top, sources);
     }
+}
+
+fn has_no_warning_loop_or_latch(desk: &Desk, top: &str, sources: &str) {
+    assert_eq!(
+        desk.shell(&format!("verilator --lint-only --top-module {top} {sources}")).exits(0).stderr,
+        ""
+    );
+    let script = format!(
+        "hierarchy -check -top {top}; proc; flatten; opt_clean; check -assert; select -assert-none t:*latch*"
+    );
+    desk.shell(&format!("yosys -q -p '{script}' {sources}")).exits(0);
 }
 
 #[test]

@@ -34,7 +34,8 @@ class Node:
         self.send, self.from_air = (AxiStreamSource(AxiStreamBus.from_prefix(core, name), *clocking) for name in ("s_axis", "s_axis_phy"))
         self.receive, self.to_air = (AxiStreamSink(AxiStreamBus.from_prefix(core, name), *clocking) for name in ("m_axis", "m_axis_phy"))
         writes, reads = self.lite.write_if, self.lite.read_if
-        for channel in (self.send, self.from_air, self.receive, self.to_air, writes.aw_channel, writes.w_channel, writes.b_channel, reads.ar_channel, reads.r_channel):
+        self.channels = (self.send, self.from_air, self.receive, self.to_air, writes.aw_channel, writes.w_channel, writes.b_channel, reads.ar_channel, reads.r_channel)
+        for channel in self.channels:
             channel.set_pause_generator(pauses())
 
     async def read(self, name):

@@ -163,6 +163,7 @@ impl Logic for PhyReceiver {
 mod tests {
     use super::super::phy_transmitter::PhyTransmitter;
     use super::*;
+    use crate::design::{CLOCK_HZ, SerialPhy};
     use sstdma_hdl::Clocked;
 
     sstdma_hdl::clocked!(PhyReceiver, PhyTransmitter);
@@ -204,6 +205,22 @@ mod tests {
         for speed in [0.95, 1.0, 1.05] {
             assert_eq!(heard(&on_air(), speed), (PAYLOAD.to_vec(), vec![true]));
         }
+    }
+
+    #[test]
+    fn the_mark_comes_once_and_when_the_plan_says() {
+        let mut phy = PhyReceiver::new();
+        (phy.chip_clocks.next, phy.ready.next) = (CHIP.to_bits(), true);
+        let marks = on_air().into_iter().enumerate().filter(|&(_, chip)| {
+            phy.line.next = chip;
+            phy.tick();
+            phy.mark.val()
+        });
+        // The node keys the line from a register, and a tick shows the clock after.
+        let marks: Vec<_> = marks.map(|(clock, _)| clock as u64 + 2).collect();
+        // With clocks in phase, the receiver is as late as it can be.
+        let planned = SerialPhy::new(f64::from(CLOCK_HZ) / 2.0 / CHIP as f64, 0).unwrap();
+        assert_eq!(marks, [planned.earliest_mark_clocks() + 1]);
     }
 
     #[test]

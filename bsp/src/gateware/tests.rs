@@ -3,17 +3,17 @@
 use super::host_link::HostBytes;
 use super::node::Node;
 use super::testbed::Testbed;
-use crate::design::Kind;
+use crate::design::{Kind, NodeConfig, SerialPhy};
 use crate::protocol::{self, Reply, Request, Verdict};
 use crate::registers::{node, testbed};
-use crate::{Board, BoardError, Lock, Status};
+use crate::{Alignment, Board, BoardError, Lock, NodeStatus, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rust_hdl::prelude::*;
 use sstdma_hdl::Clocked;
 use sstdma_hdl::registers::map::{IDENTITY_VALUE, heading};
 use sstdma_hdl::registers::{PowerUp, Register};
-use sstdma_model::{Graph, Protocol, Settings, Timing, violations};
+use sstdma_model::{Discipline, Graph, MeshTiming, Protocol, Settings, Timing, violations};
 
 trait Design: Clocked {
     fn pins(&mut self) -> (&mut HostBytes, &mut Signal<In, Bit>, &mut Signal<In, Bit>);
@@ -205,6 +205,59 @@ fn the_host_library_drives_the_real_node() {
         .unwrap();
     assert_eq!((node.lock, node.outgoing), (Lock::Locked, 0));
     assert!(node.occupancy[usize::from(node.slot.unwrap())] && board.peek().unwrap().is_none());
+}
+
+/// A lone node as `bitstream` would set it up, that sends one packet of the greatest length.
+fn sends_the_longest_packet(timing: Timing, pulse_clocks: u64) -> NodeStatus {
+    let config = NodeConfig {
+        settings: Settings::new(Protocol::new(2, 2), timing).unwrap(),
+        priority: 0,
+        phy: SerialPhy::new(10e6, 0).unwrap(),
+        pulse_clocks,
+        enabled: true,
+        pulse_source: true,
+    };
+    let node = Node::new(&Kind::Node.headed(config.registers().unwrap()));
+    let mut board = Board::over(Box::new(Host::new(node))).unwrap();
+    board.send(0, b"hi").unwrap();
+    let status = |_| if let Ok(Status::Node(node)) = board.status() { node } else { panic!() };
+    let is_over = |node: &NodeStatus| node.counters.sent + node.counters.aborted > 0;
+    let node = (0..20).map(status).find(|node| is_over(node) && node.counters.frames > 4).unwrap();
+    assert_eq!((node.counters.sent, node.counters.aborted), (1, 0));
+    node
+}
+
+#[test]
+fn the_shortest_window_that_is_allowed_holds_its_packet() {
+    let mut timing = Timing::default();
+    (timing.max_bytes, timing.data_clocks) = (2, (6 + 2) * 80 + 4);
+    let frame = 2 * timing.slot_clocks(2);
+    assert_eq!(sends_the_longest_packet(timing, frame).air, None);
+}
+
+#[test]
+fn on_the_air_a_pulse_source_follows_its_own_pulse() {
+    let mut timing = Timing::default();
+    (timing.max_bytes, timing.data_clocks, timing.guard_clocks) = (2, (6 + 10) * 80 + 14, 64);
+    let pulse_clocks = 2 * timing.slot_clocks(2) as u32 - 3;
+    let mut discipline = Discipline::default();
+    (discipline.least_clocks, discipline.spread_clocks) = (pulse_clocks - 2, 4);
+    discipline.slots_per_pulse = 2;
+    timing.discipline = Some(discipline);
+    timing.mesh = Some(MeshTiming {
+        air: true,
+        delay_clocks: 2,
+        stamp_clocks: 1,
+        frame_clocks: pulse_clocks - 2,
+        frames_per_pulse: 1,
+        ..MeshTiming::default()
+    });
+    let node = sends_the_longest_packet(timing, pulse_clocks.into());
+    let air = node.air.unwrap();
+    assert_eq!(
+        (air.alignment, air.following, node.phase_error_clocks),
+        (Alignment::Alone, true, -3)
+    );
 }
 
 #[test]

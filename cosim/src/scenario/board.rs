@@ -47,11 +47,13 @@ impl Scenario {
         let (clock, by_air) = (self.clock(), self.syncs_by_air());
         let timing = &mut self.keys.timing;
         if self.keys.radio.is_none() && by_air {
-            // The skew grows with the frame, so no fixed period would do. This much flight gives
-            // the default period as the least, and the budget adds the drift.
+            // The skew grows with the frame, so no fixed period would do. Delays this long
+            // give the default period as the least, and the budget adds the drift.
             if timing.period.is_none() || timing.guard.is_none() {
-                let flight = Time::Seconds(defaults.period.seconds(clock) / 2.0);
-                self.keys.medium.propagation.get_or_insert(flight);
+                let share = |part: f64| Time::Seconds(defaults.period.seconds(clock) * part);
+                self.keys.medium.detection.get_or_insert(share(0.5));
+                self.keys.medium.propagation.get_or_insert(share(0.25));
+                self.keys.medium.release.get_or_insert(share(0.25));
             }
         } else if self.keys.radio.is_none() {
             timing.period.get_or_insert(defaults.period);
