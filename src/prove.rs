@@ -4,14 +4,13 @@ use crate::outputs::{Force, Kind, refuse_standard_output};
 use clap::builder::PossibleValuesParser;
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use sstdma_hdl::core_verilog;
 use sstdma_hdl::formal::{Method, PROPERTIES, Property};
 use sstdma_toolchain::{OutputError, Tool, write_whole};
 use sstdma_verify::{Finding, prove, prove_quiet_time};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-/// Prove, on the emitted Verilog, that the core recovers from any state and then behaves
+/// Prove, on the emitted Verilog, that the core and the mesh recover from any state and then behave
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sstdma prove --only recovery,safety")]
 pub struct Arguments {
@@ -60,14 +59,13 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let is_wanted = |claim: &Claim| {
         arguments.only.is_empty() || arguments.only.iter().any(|name| name == claim.name)
     };
-    let (core, wanted) = (core_verilog(), claims().filter(is_wanted).collect::<Vec<_>>());
+    let wanted: Vec<_> = claims().filter(is_wanted).collect();
     refuse_standard_output(&arguments.out)?;
     for property in &wanted {
         arguments.force.check(&trace_path(&arguments.out, property.name), Kind::Counterexample)?;
     }
     console::doing("proving");
-    let checked =
-        wanted.par_iter().with_max_len(1).map(|property| check(property, &core, &arguments.out));
+    let checked = wanted.par_iter().with_max_len(1).map(|property| check(property, &arguments.out));
     let (lines, properties): (String, Vec<Value>) =
         checked.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
     let ok = properties.iter().all(|property| property["ok"] == true);
@@ -84,9 +82,10 @@ fn trace_path(folder: &Path, property: &str) -> PathBuf {
     folder.join(format!("{property}-counterexample.vcd"))
 }
 
-fn check(claim: &Claim, core: &str, folder: &Path) -> Result<(String, Value), Stop> {
+fn check(claim: &Claim, folder: &Path) -> Result<(String, Value), Stop> {
     let (Claim { name, claim, kind, method, scope, property }, began) = (claim, Instant::now());
-    let (finding, trace) = match property.map_or_else(prove_quiet_time, |it| prove(it, core))? {
+    let on_its_verilog = |property: &Property| prove(property, &property.subject.verilog());
+    let (finding, trace) = match property.map_or_else(prove_quiet_time, on_its_verilog)? {
         Finding::Proved => ("proved", None),
         Finding::Unproved => ("UNPROVED", None),
         Finding::Empty => ("EMPTY", None),

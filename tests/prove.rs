@@ -6,7 +6,7 @@ use sstdma_toolchain::Tool;
 #[test]
 fn every_property_is_proved_and_has_its_place_in_the_manual() {
     let result = Desk::new().json("prove");
-    assert_eq!(result["properties"].as_array().unwrap().len(), 16);
+    assert_eq!(result["properties"].as_array().unwrap().len(), 21);
     for property in result["properties"].as_array().unwrap() {
         let row = format!(
             "| `{}` | {} |",
@@ -26,7 +26,7 @@ fn a_failure_exits_1_and_leaves_a_trace() {
     let yosys = quote(Tool::YOSYS.find().unwrap().path());
     desk.script(
         "SSTDMA_YOSYS",
-        &format!("sed -i 's/enable & tracker/tracker/' core.v && exec {yosys} \"$@\""),
+        &format!("sed -i 's/enable & tracker/tracker/' design.v && exec {yosys} \"$@\""),
     );
     desk.run("prove --only silence --out traces").exits(1).says("FAILED   silence");
     assert!(desk.read("traces/silence-counterexample.vcd").contains("on_while_barred"));

@@ -1,7 +1,65 @@
 //! The properties that `sstdma prove` checks. Their Verilog is in `formal/`.
 
 pub const VALID_SETTINGS: &str = include_str!("../formal/valid_settings.v");
-pub const COMMON: &str = include_str!("../formal/common.v");
+
+/// The hardware that a property speaks of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Core,
+    Mesh,
+    /// A mesh, and a bare core on the same inputs.
+    MeshAndCore,
+}
+
+impl Subject {
+    /// Its top modules. The first has every input.
+    pub fn tops(self) -> &'static [&'static str] {
+        match self {
+            Self::Core => &["sstdma_core"],
+            Self::Mesh => &["sstdma_mesh"],
+            Self::MeshAndCore => &["sstdma_mesh", "sstdma_core"],
+        }
+    }
+
+    pub fn verilog(self) -> String {
+        match self {
+            Self::Core => crate::core_verilog(),
+            Self::Mesh => crate::mesh_verilog(),
+            Self::MeshAndCore => crate::mesh_verilog() + &crate::core_verilog(),
+        }
+    }
+
+    /// The wires that all its properties share.
+    pub fn common(self) -> &'static str {
+        match self {
+            Self::Core => include_str!("../formal/common.v"),
+            Self::Mesh | Self::MeshAndCore => include_str!("../formal/mesh/common.v"),
+        }
+    }
+
+    /// The shortest frame, in which covers and counterexamples are sought.
+    pub fn smallest(self) -> Fixed {
+        match self {
+            Self::Core => &[SMALLEST],
+            Self::Mesh | Self::MeshAndCore => &[ROOM_FOR_AN_ECHO, SMALLEST],
+        }
+    }
+
+    /// Its Verilog with a planted fault: the first `right` in one module becomes `wrong`.
+    ///
+    /// # Panics
+    /// If there is no such module or text.
+    pub fn with_fault(self, module: &str, right: &str, wrong: &str) -> String {
+        let (verilog, top) = (self.verilog(), self.tops()[0]);
+        let start = verilog.find(&format!("module {top}{module}(")).expect("no such module");
+        let (before, rest) = verilog.split_at(start);
+        assert!(
+            rest.find(right).is_some_and(|at| Some(at) < rest.find("endmodule")),
+            "{module} has no {right}"
+        );
+        format!("{before}{}", rest.replacen(right, wrong, 1))
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -32,6 +90,7 @@ pub struct Property {
     pub name: &'static str,
     pub claim: &'static str,
     pub method: Method,
+    pub subject: Subject,
     /// With one, the Verilog is in the node's scope. With more, it reaches them as `node[i]`.
     pub nodes: usize,
     pub fixed: Fixed,
@@ -40,8 +99,7 @@ pub struct Property {
     pub verilog: &'static str,
 }
 
-/// The shortest frame, in which covers and counterexamples are sought.
-pub const SMALLEST: &[(&str, u32)] = &[
+const SMALLEST: &[(&str, u32)] = &[
     ("last_slot", 1),
     ("last_period", 1),
     ("period_clocks", 4),
@@ -49,6 +107,8 @@ pub const SMALLEST: &[(&str, u32)] = &[
     ("guard_clocks", 16),
     ("pulse_least_clocks", 0),
 ];
+const ROOM_FOR_AN_ECHO: &[(&str, u32)] = &[("period_clocks", 8)];
+const AIR: &[(&str, u32)] = &[("mesh_air", 1)];
 const NO_FILTER: &[(&str, u32)] = &[("filter_clocks", 0)];
 const TWO_RANGES: &[(&str, u32)] = &[
     ("last_period", 3),
@@ -73,6 +133,7 @@ macro_rules! property {
             name: $name,
             claim: $claim,
             method: $method,
+            subject: Subject::Core,
             nodes: 1,
             fixed: &[],
             scope: "all valid settings",
@@ -199,19 +260,61 @@ pub const PROPERTIES: &[Property] = &[
             "no node loses its slot to a beacon of lower priority"
         )
     },
+    Property {
+        subject: Subject::Mesh,
+        ..property!(
+            "mesh_echo",
+            THROUGH_A_PIPELINE,
+            ["mesh/echo"],
+            "an echo is in a second half, and of a carrier that rose in the first"
+        )
+    },
+    Property {
+        subject: Subject::Mesh,
+        scope: "all settings, valid or not",
+        ..property!(
+            "mesh_silence",
+            THROUGH_A_PIPELINE,
+            ["mesh/silence"],
+            "the mesh too is off in every guard, and when disabled or misconfigured"
+        )
+    },
+    Property {
+        subject: Subject::Mesh,
+        fixed: &[AIR],
+        scope: "all valid settings with the aligner on",
+        ..property!(
+            "mesh_pulse",
+            Method::Induction(12),
+            ["mesh/pulse"],
+            "from any state, the aligner gives a pulse within a frame and a slot"
+        )
+    },
+    Property {
+        subject: Subject::Mesh,
+        fixed: &[AIR],
+        scope: "all valid settings with the aligner on",
+        ..property!(
+            "mesh_stamps",
+            THROUGH_A_PIPELINE,
+            ["mesh/stamps"],
+            "a stamp is 8 bytes that the layer above never sees, and the rest is unaltered"
+        )
+    },
+    Property {
+        subject: Subject::MeshAndCore,
+        fixed: &[&[("mesh_echo", 0), ("mesh_air", 0)]],
+        scope: "all settings, valid or not, with both switches off",
+        ..property!(
+            "mesh_equals_core",
+            Method::Induction(3),
+            ["mesh/equals_core"],
+            "the mesh is the core, with all but its streams one clock late"
+        )
+    },
 ];
 
-/// The core's Verilog with a planted fault: the first `right` in one module becomes `wrong`.
-///
-/// # Panics
-/// If there is no such module or text.
+/// [`Subject::with_fault`] for the core.
 pub fn core_with_fault(module: &str, right: &str, wrong: &str) -> String {
-    let verilog = crate::core_verilog();
-    let start = verilog.find(&format!("module sstdma_core{module}(")).expect("no such module");
-    let (before, rest) = verilog.split_at(start);
-    assert!(
-        rest.find(right).is_some_and(|at| Some(at) < rest.find("endmodule")),
-        "{module} has no {right}"
-    );
-    format!("{before}{}", rest.replacen(right, wrong, 1))
+    Subject::Core.with_fault(module, right, wrong)
 }

@@ -1,12 +1,11 @@
-//! Yosys makes one circuit of the core and a harness, and ABC searches it.
+//! Yosys makes one circuit of the hardware and a harness, and ABC searches it.
 
 use sstdma_cosim::Error;
 use sstdma_toolchain::{Program, Temporary, Tool, scratch_dir, write_whole};
 
-/// The core loses its initial values, and no pass may take a free first state for a chosen one.
-const TO_CIRCUIT: &str = "read_verilog core.v; hierarchy -top sstdma_core; proc; memory; flatten; \
-    setattr -unset init w:*; expose w:*__q; \
-    read_verilog -sv -noautowire proof.v; hierarchy -top proof; proc -norom; flatten; \
+/// A top loses its initial values, and no pass may take a free first state for a chosen one.
+const TO_FREE_STATE: &str = "proc; memory; flatten; setattr -unset init w:*; expose w:*__q";
+const TO_CIRCUIT: &str = "read_verilog -sv -noautowire proof.v; hierarchy -top proof; proc -norom; flatten; \
     setundef -undriven -expose; write_rtlil proof.il; \
     opt_expr -keepdc; opt_clean; aigmap; techmap; setundef -zero; aigmap; opt_clean; \
     write_aiger -zinit -map proof.map proof.aig";
@@ -24,11 +23,16 @@ pub(crate) struct Circuit {
 }
 
 impl Circuit {
-    pub fn new(core: &str, harness: &str) -> Result<Self, Error> {
+    pub fn new(design: &str, tops: &[&str], harness: &str) -> Result<Self, Error> {
         let (yosys, abc, folder) = (Tool::YOSYS.find()?, Tool::ABC.find()?, scratch_dir()?);
-        write_whole(&folder.path().join("core.v"), core)?;
+        write_whole(&folder.path().join("design.v"), design)?;
         write_whole(&folder.path().join("proof.v"), harness)?;
-        yosys.run(folder.path(), &["-q", "-p", TO_CIRCUIT])?;
+        let prepare = tops.iter().map(|top| {
+            format!("read_verilog design.v; hierarchy -top {top}; {TO_FREE_STATE}; design -stash {top}; ")
+        });
+        let gather = tops.iter().map(|top| format!("design -copy-from {top} {top}; "));
+        let script = prepare.chain(gather).collect::<String>() + TO_CIRCUIT;
+        yosys.run(folder.path(), &["-q", "-p", &script])?;
         Ok(Self { yosys, abc, folder })
     }
 

@@ -1,6 +1,6 @@
-//! Proves the core's properties on its Verilog, from any state and with no reset.
+//! Proves the properties of the core and the mesh on their Verilog, from any state and with no reset.
 //!
-//! **The harness** puts a property from `hdl/formal` around copies of the core.
+//! **The harness** puts a property from `hdl/formal` around copies of the hardware.
 //!
 //! **The circuit** is what Yosys makes of those, and what ABC searches for a failure or a cover.
 //!
@@ -25,20 +25,21 @@ use sstdma_hdl::formal::{Method, Property};
 /// Time for four of the shortest frames.
 const SEARCH_CLOCKS: u32 = 320;
 
-pub fn prove(property: &Property, core: &str) -> Result<Finding, Error> {
+/// `design` is the Verilog of the property's subject.
+pub fn prove(property: &Property, design: &str) -> Result<Finding, Error> {
     let clocks = match property.method {
         Method::Induction(_) => SEARCH_CLOCKS,
         Method::Window(clocks) => clocks,
     };
-    let doubt = circuit(property, Goal::Doubt, core)?;
+    let doubt = circuit(property, Goal::Doubt, design)?;
     if holds(property.method, &doubt)? {
-        let covered = circuit(property, Goal::Cover, core)?.reaches_goal(clocks)?;
+        let covered = circuit(property, Goal::Cover, design)?.reaches_goal(clocks)?;
         return Ok(if covered { Finding::Proved } else { Finding::Empty });
     }
     if let Method::Window(_) = property.method {
         return Ok(Finding::Refuted(doubt.trace()?));
     }
-    let search = circuit(property, Goal::Counterexample, core)?;
+    let search = circuit(property, Goal::Counterexample, design)?;
     Ok(if search.reaches_goal(clocks)? {
         Finding::Refuted(search.trace()?)
     } else {
@@ -60,6 +61,6 @@ pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {
     })
 }
 
-fn circuit(property: &Property, goal: Goal, core: &str) -> Result<Circuit, Error> {
-    Circuit::new(core, &harness(property, goal, &Netlist::current()?.0))
+fn circuit(property: &Property, goal: Goal, design: &str) -> Result<Circuit, Error> {
+    Circuit::new(design, property.subject.tops(), &harness(property, goal, design))
 }

@@ -2,7 +2,6 @@ use super::*;
 use rayon::prelude::*;
 use sstdma_hdl::core_verilog;
 use sstdma_hdl::formal::PROPERTIES;
-use sstdma_hdl::formal::core_with_fault;
 
 /// For each property: a module, what it says, and what it is made to say.
 const FAULTS: &[(&str, &str, &str, &str)] = &[
@@ -31,6 +30,11 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
         "competition__last = cfg_priority0_last",
         "competition__last = cfg_priority1_last",
     ),
+    ("mesh_echo", "__echoer", "first_half & rises", "first_half & latch__sensed"),
+    ("mesh_silence", "", "writer__halt = core__guard | ", "writer__halt = "),
+    ("mesh_pulse", "__aligner", "slot_number__q >= last_slot", "slot_number__q == last_slot"),
+    ("mesh_stamps", "__reader", "phy__valid & ~swallowing", "phy__valid & ~foreign__q"),
+    ("mesh_equals_core", "", "air & doubt__yielding", "doubt__yielding"),
 ];
 
 #[test]
@@ -39,7 +43,7 @@ fn each_proof_fails_on_its_planted_fault_and_leaves_a_trace() {
     PROPERTIES.par_iter().zip(FAULTS).with_max_len(1).for_each(
         |(property, &(name, module, right, wrong))| {
             let Finding::Refuted(trace) =
-                prove(property, &core_with_fault(module, right, wrong)).unwrap()
+                prove(property, &property.subject.with_fault(module, right, wrong)).unwrap()
             else {
                 panic!("the fault for {name} was not shown");
             };

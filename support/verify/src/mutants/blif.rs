@@ -122,7 +122,7 @@ impl Harness {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(
             folder.path().join("proof.v"),
-            hole + &harness(self.property, Goal::Doubt, netlist),
+            hole + &harness(self.property, Goal::Doubt, &self.property.subject.verilog()),
         )
         .unwrap();
         Tool::YOSYS.find().unwrap().run(folder.path(), &["-q", "-p", TO_BLIF]).unwrap();

@@ -10,7 +10,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use sstdma_cosim::{Cosim, Scenario};
-use sstdma_hdl::formal::PROPERTIES;
+use sstdma_hdl::formal::{PROPERTIES, Subject};
 use std::collections::BTreeMap;
 
 const SCENARIOS: [&str; 4] = [
@@ -115,7 +115,8 @@ fn no_mutant_survives() {
             && !behave_alike(original, &harmful)
             && !are_equivalent(original, &harmful)
     );
-    let harnesses: Vec<Harness> = PROPERTIES.iter().map(Harness::new).collect();
+    let of_the_core = PROPERTIES.iter().filter(|property| property.subject == Subject::Core);
+    let harnesses: Vec<Harness> = of_the_core.map(Harness::new).collect();
     assert!(
         harnesses
             .iter()
