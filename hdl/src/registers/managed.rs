@@ -52,6 +52,8 @@ macro_rules! managed {
             happening: Signal<Local, Events>,
             packet_received: Signal<Local, Bit>,
             counts: Signal<Local, Bits<32>>,
+            /// The addressed register. It is local, since only then does `val` see an earlier `next`.
+            found: Signal<Local, Bits<32>>,
             core: $core,
             heading: Heading,
             bank: SettingsBank,
@@ -89,7 +91,7 @@ macro_rules! managed {
                         .map(|register| Counter::new(&register));
                     clock, bus, read, commit, pulse, carrier, entropy, send, recv, phy_tx, phy_rx, tx_en,
                     beacon, slot_start, period_start, enabled, aligned, holding, busy, misconfigured,
-                    state, packet_received, counts, core, occupancy, read_counts, read_data,
+                    state, packet_received, counts, found, core, occupancy, read_counts, read_data,
                     events, happening, was_holding, was_locked
                 })
             }
@@ -184,7 +186,7 @@ macro_rules! managed {
                 $self.happening.next.jumped = false;
 
                 $self.read_counts.d.next = $self.counts.val();
-                $self.read_data.d.next = $self.heading.read.val()
+                $self.found.next = $self.heading.read.val()
                     | $self.bank.read.val()
                     | $self.enable.read.val()
                     | $self.host_entropy.read.val()
@@ -193,8 +195,9 @@ macro_rules! managed {
                     | $self.slots_in_force.read.val()
                     | $self.occupancy.read.val()
                     | $self.read_counts.q.val();
-                $self.read.next = $self.read_data.q.val();
                 $($wiring)*
+                $self.read_data.d.next = $self.found.val();
+                $self.read.next = $self.read_data.q.val();
                 $self.events.next = $self.happening.val().into();
             }
         }
@@ -232,7 +235,7 @@ managed! {
         self.mesh.frame_count.next = self.core.frame_count.val();
         self.mesh.slot.next = self.core.slot.val();
         self.happening.next.jumped = self.core.jumped.val();
-        self.read_data.d.next = self.read_data.d.val() | self.mesh.read.val();
+        self.found.next = self.found.val() | self.mesh.read.val();
         // Or the core would run on from the aligner's last pulse, as if that were the common one.
         self.core.reset.next =
             self.bus.val().reset | self.restart.fired.val() | self.mesh.left_the_air.val();
