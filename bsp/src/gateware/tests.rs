@@ -199,9 +199,11 @@ fn the_host_library_drives_the_real_node() {
     ["pulse_source", "enable"].iter().for_each(|name| board.write(name, 1).unwrap());
     board.send(1, b"hi").unwrap();
     let status = |_| if let Ok(Status::Node(node)) = board.status() { node } else { panic!() };
+    // The one after, since a status reads the queue before the counters.
     let node = (0..20)
         .map(status)
-        .find(|node| node.counters.sent == 1 && node.occupancy.contains(&true))
+        .skip_while(|node| node.counters.sent != 1 || !node.occupancy.contains(&true))
+        .nth(1)
         .unwrap();
     assert_eq!((node.lock, node.outgoing), (Lock::Locked, 0));
     assert!(node.occupancy[usize::from(node.slot.unwrap())] && board.peek().unwrap().is_none());
