@@ -5,7 +5,7 @@ mod three_boards;
 mod vivado;
 
 use common::Desk;
-use three_boards::{SCENARIO, find_slots_and_exchange_packets};
+use three_boards::{SCENARIO, find_slots_and_exchange_packets, in_icarus, in_verilator};
 
 const CELLS: &str =
     "\"$(dirname \"$(readlink -f \"$(command -v yosys)\")\")/../share/yosys/xilinx/cells_sim.v\"";
@@ -21,7 +21,7 @@ fn without(verilog: &str, modules: &[&str]) -> String {
 
 fn write_cells(desk: &Desk) {
     let cells = desk.shell(&format!("cat {CELLS}")).exits(0).stdout;
-    desk.write("cells.v", without(&cells, &["RAMB18E1", "IBUFDS"]));
+    desk.write("cells.v", without(&cells, &["RAMB18E1", "IBUFDS", "BUFG"]));
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn the_node_builds_the_same_twice_and_its_netlist_works() {
     desk.shell(&format!("yosys -q -p '{script}'")).exits(0);
     desk.write("netlist.v", without(&desk.read("netlist.v"), &["sstdma_rings"]));
     write_cells(&desk);
-    find_slots_and_exchange_packets(&desk, "netlist.v cells.v");
+    find_slots_and_exchange_packets(&desk, &in_icarus("netlist.v cells.v"));
 }
 
 /// Gives the files that simulate it.
@@ -54,15 +54,14 @@ fn write_the_nodes_verilog(desk: &mut Desk, scenario: &str) -> &'static str {
     desk.set("SSTDMA_VIVADO", "absent");
     desk.run("bitstream fast.toml --flow vivado --out out").exits(3);
     desk.write("primitives.v", without(&desk.read("out/sstdma_primitives.v"), &["sstdma_rings"]));
-    write_cells(desk);
-    "out/sstdma_top.v primitives.v cells.v"
+    "out/sstdma_top.v primitives.v"
 }
 
 #[test]
 fn the_nodes_verilog_works() {
     let mut desk = Desk::new();
     let sources = write_the_nodes_verilog(&mut desk, SCENARIO);
-    find_slots_and_exchange_packets(&desk, sources);
+    find_slots_and_exchange_packets(&desk, &in_verilator("", sources));
 }
 
 #[test]

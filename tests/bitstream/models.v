@@ -5,6 +5,11 @@ module IBUFDS (input wire I, IB, output wire O);
     assign O = I & ~IB;
 endmodule
 
+// So that the Verilog before synthesis needs none of that library.
+module BUFG (input wire I, output wire O);
+    assign O = I;
+endmodule
+
 // Locks late, so that the design is seen to wait.
 module MMCME2_BASE (input wire CLKIN1, CLKFBIN, PWRDWN, RST, output wire CLKFBOUT, output reg CLKOUT0, LOCKED);
     parameter CLKIN1_PERIOD = 0, DIVCLK_DIVIDE = 0, CLKFBOUT_MULT_F = 0, CLKOUT0_DIVIDE_F = 0;

@@ -1,7 +1,7 @@
 //! The three boards with no pulse wire. Board 0 has the fastest clock, and powers up last.
 
 use crate::common::Desk;
-use crate::three_boards::{EXCHANGE, Seen, check_exchange, play, word};
+use crate::three_boards::{EXCHANGE, Seen, check_exchange, in_verilator, play, word};
 use sstdma_bsp::protocol::Request;
 use sstdma_hdl::MeshSettings;
 use sstdma_hdl::registers::map::{MESH_STATUS, heading, mesh};
@@ -36,8 +36,8 @@ pub fn align_and_exchange_packets(desk: &Desk, sources: &str) {
     let stamp_clocks = MeshSettings::ALL.iter().find(|it| it.name == "mesh_stamp_clocks").unwrap();
     let planned = planned_stamp_clocks(&desk.read("out/sstdma_top.v"));
     let frame_ps = FRAME_CLOCKS * 10_000;
-    let sources = format!("-Pthree_boards.PULSE_WIRE=0 -Pthree_boards.FRAME={frame_ps} {sources}");
-    let boards = play(desk, &sources, |board, script| {
+    let simulation = in_verilator(&format!("-GPULSE_WIRE=0 -GFRAME={frame_ps}"), sources);
+    let boards = play(desk, &simulation, |board, script| {
         // The hosts wait for the last to power up.
         script.enable().wait(9 + usize::from(board) / 2).exchange(board);
         for register in [MESH_STATUS, mesh::JUMPS, *stamp_clocks] {

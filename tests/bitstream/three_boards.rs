@@ -87,8 +87,24 @@ pub struct Seen {
     pub slots: Vec<(usize, u64)>,
 }
 
-/// `sources` gives module `sstdma_top` and the cells that it uses, and may set parameters.
-pub fn play(desk: &Desk, sources: &str, write_script: impl Fn(u8, &mut Script)) -> [Seen; 3] {
+/// The command that simulates them. `sources` gives module `sstdma_top` and the cells that it uses.
+pub fn in_icarus(sources: &str) -> String {
+    format!(
+        "iverilog -s three_boards -o boards.vvp three_boards.v models.v {sources} 2>warnings.txt \
+         && vvp -n boards.vvp"
+    )
+}
+
+/// The same, twenty times as fast once it is compiled. It cannot show an undefined value.
+pub fn in_verilator(parameters: &str, sources: &str) -> String {
+    format!(
+        "verilator --binary --top-module three_boards -Wno-fatal --output-split 0 \
+         -MAKEFLAGS 'OPT_FAST=-O1 OPT_GLOBAL=-O0' {parameters} three_boards.v models.v {sources} \
+         >&2 && obj_dir/Vthree_boards"
+    )
+}
+
+pub fn play(desk: &Desk, simulation: &str, write_script: impl Fn(u8, &mut Script)) -> [Seen; 3] {
     desk.write("three_boards.v", include_str!("three_boards.v"))
         .write("models.v", include_str!("models.v"));
     for board in 0..3 {
@@ -98,11 +114,7 @@ pub fn play(desk: &Desk, sources: &str, write_script: impl Fn(u8, &mut Script)) 
         let lines: String = script.steps.iter().map(|step| format!("{step:x}\n")).collect();
         desk.write(&format!("host{board}.hex"), lines);
     }
-    let compile = format!(
-        "iverilog -s three_boards -o boards.vvp three_boards.v models.v {sources} 2>warnings.txt"
-    );
-    desk.shell(&format!("{compile} || {{ grep -v warning warnings.txt; false; }}")).exits(0);
-    let log = desk.shell("vvp -n boards.vvp").exits(0).stdout;
+    let log = desk.shell(simulation).exits(0).stdout;
     assert!(!log.contains("error"), "{log}");
 
     [0, 1, 2].map(|board| {
@@ -119,8 +131,8 @@ pub fn play(desk: &Desk, sources: &str, write_script: impl Fn(u8, &mut Script)) 
     })
 }
 
-pub fn find_slots_and_exchange_packets(desk: &Desk, sources: &str) {
-    let boards = play(desk, sources, |board, script| {
+pub fn find_slots_and_exchange_packets(desk: &Desk, simulation: &str) {
+    let boards = play(desk, simulation, |board, script| {
         script.ask(Request::Write(PULSE_SOURCE.address, (board == 0).into()));
         script.wait(2).enable().wait(7).exchange(board);
     });

@@ -17,7 +17,8 @@ module three_boards;
         for (n = 0; n < 3; n = n + 1) begin : boards
             reg clock = 0, to_board = 1, may_transmit = 0;
             wire from_board, slot_probe;
-            localparam [63:0] POWER_UP = PULSE_WIRE ? 0 : (2 - n) * FRAME * 58 / 100;
+            // Never 0, a delay that Verilator refuses.
+            localparam [63:0] POWER_UP = 1 + (PULSE_WIRE ? 0 : (2 - n) * FRAME * 58 / 100);
             wire [2:0] others = ~(3'b1 << n);
             // 400 ppm apart.
             initial #POWER_UP forever #(2499 + n) clock = ~clock;
