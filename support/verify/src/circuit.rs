@@ -4,9 +4,10 @@ use sstdma_cosim::Error;
 use sstdma_toolchain::{Program, Temporary, Tool, scratch_dir, write_whole};
 
 /// A top loses its initial values, and no pass may take a free first state for a chosen one.
-const TO_FREE_STATE: &str = "proc; memory; flatten; setattr -unset init w:*; expose w:*__q";
+const TO_FREE_STATE: &str = "proc -norom; flatten; setattr -unset init w:*; expose w:*__q";
+/// Only flip-flops keep their names. A wire that merges with one could get its first value in a trace.
 const TO_CIRCUIT: &str = "read_verilog -sv -noautowire proof.v; hierarchy -top proof; proc -norom; flatten; \
-    setundef -undriven -expose; write_rtlil proof.il; \
+    setundef -undriven -expose; write_rtlil proof.il; rename -hide w:* t:$dff %co:+[Q] %d; \
     opt_expr -keepdc; opt_clean; aigmap; techmap; setundef -zero; aigmap; opt_clean; \
     write_aiger -zinit -map proof.map proof.aig";
 const TO_TRACE: &str =

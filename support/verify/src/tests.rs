@@ -3,7 +3,7 @@ use rayon::prelude::*;
 use sstdma_hdl::core_verilog;
 use sstdma_hdl::formal::PROPERTIES;
 
-/// For each property: a module, what it says, and what it is made to say.
+/// One or more for each property: a module, what it says, and what it is made to say.
 const FAULTS: &[(&str, &str, &str, &str)] = &[
     ("progress", "__timer", "count__q >= length__q", "count__q == length__q"),
     ("recovery", "__picker", "~(holds__q & confirmed__q)", "~holds__q"),
@@ -31,6 +31,7 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
         "competition__last = cfg_priority1_last",
     ),
     ("mesh_echo", "__echoer", "first_half & rises", "first_half & latch__sensed"),
+    ("mesh_echo", "__echoer", "signaling & second & delayed", "signaling & delayed"),
     ("mesh_silence", "", "writer__halt = core__guard | ", "writer__halt = "),
     ("mesh_pulse", "__aligner", "slot_number__q >= last_slot", "slot_number__q == last_slot"),
     ("mesh_stamps", "__reader", "phy__valid & ~swallowing", "phy__valid & ~foreign__q"),
@@ -39,32 +40,30 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
 
 #[test]
 fn each_proof_fails_on_its_planted_fault_and_leaves_a_trace() {
-    assert!(PROPERTIES.iter().map(|property| property.name).eq(FAULTS.iter().map(|fault| fault.0)));
-    PROPERTIES.par_iter().zip(FAULTS).with_max_len(1).for_each(
-        |(property, &(name, module, right, wrong))| {
-            let Finding::Refuted(trace) =
-                prove(property, &property.subject.with_fault(module, right, wrong)).unwrap()
-            else {
-                panic!("the fault for {name} was not shown");
-            };
-            // The trace must itself show the failure.
-            let file = tempfile::NamedTempFile::with_suffix(".vcd").unwrap();
-            std::fs::write(&file, trace).unwrap();
-            let mut waves = wellen::simple::read(file.path()).unwrap();
-            let fails = waves.hierarchy()
-                [waves.hierarchy().lookup_var(&["proof"], "fails").unwrap()]
+    assert!(PROPERTIES.iter().all(|property| FAULTS.iter().any(|fault| fault.0 == property.name)));
+    FAULTS.par_iter().with_max_len(1).for_each(|&(name, module, right, wrong)| {
+        let property = PROPERTIES.iter().find(|property| property.name == name).unwrap();
+        let Finding::Refuted(trace) =
+            prove(property, &property.subject.with_fault(module, right, wrong)).unwrap()
+        else {
+            panic!("the fault for {name} was not shown");
+        };
+        // The trace must itself show the failure.
+        let file = tempfile::NamedTempFile::with_suffix(".vcd").unwrap();
+        std::fs::write(&file, trace).unwrap();
+        let mut waves = wellen::simple::read(file.path()).unwrap();
+        let fails = waves.hierarchy()[waves.hierarchy().lookup_var(&["proof"], "fails").unwrap()]
             .signal_ref();
-            waves.load_signals(&[fails]);
-            assert!(
-                waves
-                    .get_signal(fails)
-                    .unwrap()
-                    .iter_changes()
-                    .any(|(_, level)| level.to_string() == "1"),
-                "{name}"
-            );
-        },
-    );
+        waves.load_signals(&[fails]);
+        assert!(
+            waves
+                .get_signal(fails)
+                .unwrap()
+                .iter_changes()
+                .any(|(_, level)| level.to_string() == "1"),
+            "{name}"
+        );
+    });
 }
 
 #[test]
