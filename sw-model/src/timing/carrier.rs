@@ -6,7 +6,7 @@ use std::ops::Range;
 /// Two synchronizer stages and the filter's register.
 pub(super) const DELAY_CLOCKS: u64 = 3;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Carrier {
     pin: bool,
     /// The clocks in which the last two bursts are sensed, newest first. An older one is over
@@ -30,6 +30,12 @@ impl Carrier {
     pub(super) fn is_sensed(&self, now: u64) -> bool {
         let has = |burst: &Range<u64>| (burst.start <= now) & (now < burst.end);
         has(&self.bursts[0]) | has(&self.bursts[1])
+    }
+
+    /// The first clock after `now` in which that may change, if the pin stays as it is.
+    pub(super) fn next_change(&self, now: u64) -> u64 {
+        let edges = self.bursts.iter().flat_map(|burst| [burst.start, burst.end]);
+        edges.filter(|&edge| edge > now).min().unwrap_or(NEVER)
     }
 
     /// The first clock after `now` in which a carrier is sensed, if the pin stays as it is.

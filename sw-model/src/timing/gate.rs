@@ -39,6 +39,14 @@ impl Gate {
         matches!(self.0, Packet::GoingOut | Packet::InThePhy)
     }
 
+    /// `send_ready` and `phy_tx_valid`.
+    #[inline]
+    pub(super) fn handshakes(&self, inputs: &MacInputs) -> (bool, bool) {
+        let going_out = self.0 == Packet::GoingOut;
+        let ready = (going_out && inputs.phy_tx_ready) || self.0 == Packet::Dropped;
+        (ready, going_out && inputs.send_valid)
+    }
+
     /// Sets the handshake and the strobes. True if the packet moved on.
     #[inline]
     pub(super) fn step(
@@ -48,9 +56,7 @@ impl Gate {
         max_bytes: u32,
         pins: &mut MacPins,
     ) -> bool {
-        let going_out = self.0 == Packet::GoingOut;
-        pins.send_ready = (going_out && inputs.phy_tx_ready) || self.0 == Packet::Dropped;
-        pins.phy_tx_valid = going_out && inputs.send_valid;
+        (pins.send_ready, pins.phy_tx_valid) = self.handshakes(inputs);
 
         let last_byte = inputs.send_valid && inputs.send_last;
         (pins.sent, pins.refused, pins.aborted) = (false, false, false);

@@ -116,6 +116,11 @@ impl Mac {
         self.pins
     }
 
+    /// What a step with these inputs would show on `send_ready` and `phy_tx_valid`.
+    pub(super) fn handshakes(&self, inputs: &MacInputs) -> (bool, bool) {
+        self.gate.handshakes(inputs)
+    }
+
     #[inline]
     pub fn next_event(&self) -> Option<u64> {
         (self.next_event != NEVER).then_some(self.next_event)

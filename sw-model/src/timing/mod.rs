@@ -2,10 +2,12 @@
 //!
 //! A [`Timer`] says where the boundaries fall. Nodes with the same clock and pulse can share one.
 //! A [`Mac`] is one node, and needs a step only when something happens to it.
+//! [`mesh`] puts both inside the echo and the aligner.
 
 mod carrier;
 mod gate;
 mod mac;
+pub mod mesh;
 mod timer;
 mod tracker;
 

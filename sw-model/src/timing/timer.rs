@@ -98,6 +98,16 @@ impl Timer {
     /// From the pulse's rising edge to the middle of the frame's last guard.
     pub const PULSE_CLOCKS: u64 = 4;
 
+    /// An undisciplined timer that has had a pulse, in the first clock of a frame.
+    pub fn opening_a_frame(clock: u64, settings: &Settings) -> Self {
+        let pins = TimerPins { guard: true, pulse_seen: true, locked: true, ..TimerPins::default() };
+        let mut timer = Self { next_at: clock, ..Self::default() };
+        timer.last = Moment { clock: clock - 1, pins, aligned: true, ..Moment::default() };
+        timer.tracker.lock = Lock::Locked;
+        timer.step(false, false, settings);
+        timer
+    }
+
     /// The clock that is in progress.
     #[inline]
     pub fn moment(&self) -> &Moment {

@@ -6,7 +6,7 @@ use crate::settings::Discipline;
 const LONGEST_EXTRA: u64 = (1 << 21) - 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Lock {
+pub enum Lock {
     #[default]
     Acquiring,
     Locked,
@@ -14,17 +14,17 @@ pub(super) enum Lock {
     Holdover(u32),
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Tracker {
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tracker {
     pub lock: Lock,
     /// The clocks that an interval has beyond the least, as last accepted.
     pub extra: u64,
     pub phase_error: i16,
     /// When the present interval began, and whether a pulse began it.
-    began: u64,
-    began_with_pulse: bool,
+    pub began: u64,
+    pub began_with_pulse: bool,
     /// As `extra`, but as last measured, accepted or not.
-    measured: Option<u64>,
+    pub measured: Option<u64>,
 }
 
 impl Tracker {
@@ -35,10 +35,9 @@ impl Tracker {
     /// The first clock in which the next pulse counts as missing.
     pub(super) fn overdue_at(&self, discipline: Option<&Discipline>) -> u64 {
         discipline.map_or(NEVER, |discipline| {
-            self.began
-                + u64::from(discipline.least_clocks)
-                + u64::from(discipline.spread_clocks)
-                + 1
+            let longest = u64::from(discipline.least_clocks) + u64::from(discipline.spread_clocks);
+            // After a fault, it may have begun before clock 0.
+            self.began.wrapping_add(longest + 1)
         })
     }
 
@@ -49,7 +48,7 @@ impl Tracker {
             self.lock = if pulse { Lock::Locked } else { self.lock };
             return pulse;
         };
-        let beyond_least = (now - self.began).checked_sub(discipline.least_clocks.into());
+        let beyond_least = now.wrapping_sub(self.began).checked_sub(discipline.least_clocks.into());
         if now >= self.overdue_at(Some(discipline)) || (pulse && !self.began_with_pulse) {
             self.miss(now, pulse, discipline);
             return false;
