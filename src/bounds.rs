@@ -16,7 +16,7 @@ pub struct Arguments {
     /// Signaling periods per slot, 2 to 16. With --deadline alone, the fewest that meet it
     #[arg(long, value_name = "n", required_unless_present = "deadline")]
     periods: Option<u32>,
-    /// Neighbours per slot
+    /// Neighbours per slot. With the echo, count all nodes within two hops
     #[arg(long, value_name = "D_OVER_T", default_value_t = 1.0)]
     load: f64,
     /// The chance that the whole network has converged by frame k

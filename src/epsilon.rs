@@ -112,6 +112,12 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         "data_share": data_share(&plan),
         "settings": settings_json(&plan),
         "sources": radio.sources,
+        "skew_ns": ns(budget.skew()),
+        "halves": budget.echo.then(|| json!({
+            "first_ns": ns(budget.required()),
+            "second_ns": ns(budget.echo_clearance()),
+            "clocks": timing.epsilon_clocks(),
+        })),
     });
     let text = [describe_budget(radio, limit, ok), describe_settings(&plan, radio)].join("\n");
     Ok(Answer { text, json, status: Status::of_check(ok) })
@@ -135,6 +141,9 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
         budget.range_metres,
         budget.clock_hz / 1e6
     );
+    let (mark_jitter, frame) = budget.air.map_or((0.0, 0.0), |air| (air.mark_jitter, air.frame));
+    let hops = budget.air.filter(|air| air.hops > 1);
+    let hops = hops.map_or(String::new(), |air| format!(", over {} hops", air.hops));
     for term in budget.terms() {
         let (label, note) = match term.name {
             "mac_out" => ("MAC out", format!("{} clock, simulated", budget.mac_out_clocks)),
@@ -154,6 +163,12 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
                     source(radio, "holdover")
                 ),
             ),
+            "mesh" if budget.echo => ("mesh", "a beacon waits, so as not to reach a late neighbour too soon".into()),
+            "mesh" => ("mesh", "1 clock, for its output register".into()),
+            "stamp_flight" => ("skew: flight", format!("a stamp is read as if it had none{hops}")),
+            "stamp_jitter" => ("skew: marks", format!("±{}{hops}; {}", duration(mark_jitter), source(radio, "mark_jitter"))),
+            "stamp_drift" => ("skew: frames", format!("clocks part between stamps, for two frames of {}{hops}", duration(frame))),
+            "pulse_following" => ("skew: pulses", format!("±{}, where a node has one; {}", duration(budget.pulse_error), source(radio, "pulse_error"))),
             "drift" => (
                 "skew: drift",
                 format!(
@@ -167,6 +182,13 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
         text += &format!("  {label:<15}{:>11.1} ns   {note}\n", ns(term.seconds));
     }
     text += &format!("  {:<15}{:>11.1} ns\n\n", "ε must be", ns(budget.required()));
+    if budget.echo {
+        text += &format!(
+            "With the echo a period has two equal halves. The first must last ε. The second must last {}, for\nan echo of {} to be detected and to clear.\n\n",
+            duration(budget.echo_clearance()),
+            duration(budget.echo_length())
+        );
+    }
     text + &match limit {
         None => {
             "No limit to meet: the profile has no slot time, and --limit was not given.\n".into()
@@ -190,13 +212,16 @@ fn describe_settings(plan: &Plan, radio: &RadioPlan) -> String {
     let mut text =
         format!("Settings for {} slots of {} periods\n\n", protocol.slots, protocol.periods);
     let packet = format!(
-        "{} bytes at {} Mbit/s; {}",
+        "{} bytes{} at {} Mbit/s; {}",
         timing.max_bytes,
+        if timing.syncs_by_air() { " and a stamp" } else { "" },
         radio.bits_per_second / 1e6,
         source(radio, "bit_rate")
     );
+    let halves = format!("two halves of {} clocks", timing.epsilon_clocks());
+    let halves = if timing.has_echo() { halves } else { String::new() };
     for (label, clocks, note) in [
-        ("period", timing.period_clocks.into(), String::new()),
+        ("period", timing.period_clocks.into(), halves),
         ("data window", timing.data_clocks.into(), packet),
         (
             "guard",

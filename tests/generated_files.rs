@@ -3,7 +3,7 @@
 use sstdma_bsp::design::Kind;
 use sstdma_bsp::protocol::{Decoder, Request};
 use sstdma_bsp::registers::tables;
-use sstdma_cosim::internal::{Netlist, Provenance};
+use sstdma_cosim::internal::{Netlist, Provenance, Top};
 use sstdma_hdl::registers::markdown_table;
 use std::path::Path;
 
@@ -53,12 +53,17 @@ fn the_wiring_table_has_every_pin_on_the_connector() {
 
 /// Judged by the Verilog that it came from, since versions of Yosys give different gates.
 #[test]
-fn netlist() {
-    let (netlist, provenance) = Netlist::current().unwrap();
-    if *provenance != Provenance::Shipped || !netlist.may_skip() {
-        let netlist = netlist.clone().with_lemma().unwrap();
-        assert!(netlist.may_skip(), "see why: sstdma prove --only quiet_time");
-        is_current("cosim/src/device/netlist/core.gates", &netlist.to_string());
+fn netlists() {
+    for top in Top::ALL {
+        let (netlist, provenance) = Netlist::current(top).unwrap();
+        if *provenance != Provenance::Shipped || !netlist.may_skip() {
+            let netlist = netlist.clone().with_lemma().unwrap();
+            assert!(netlist.may_skip(), "see why: sstdma prove --only quiet_time");
+            is_current(
+                &format!("cosim/src/device/netlist/{}.gates", top.name()),
+                &netlist.to_string(),
+            );
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Runs a scenario from start to end.
 
+use crate::device::Top;
 use crate::device::engine::{Build, CompiledRtl, Engine, Rtl, Starter, prepare_gates};
 use crate::device::netlist::Netlist;
 use crate::device::pins::Vectors;
@@ -69,7 +70,8 @@ impl Cosim {
     }
 
     /// Checks your own Verilog or SystemVerilog in place of the core, through Verilator. Module
-    /// `top` must have the core's ports, though it may tie the `cfg_` ones to the scenario's values.
+    /// `top` must have the core's ports, or the mesh's if the scenario has the echo or syncs by air.
+    /// It may tie the `cfg_` ones to the scenario's values.
     pub fn rtl(mut self, files: impl IntoIterator<Item = impl Into<PathBuf>>, top: &str) -> Self {
         let files: Vec<PathBuf> = files.into_iter().map(Into::into).collect();
         self.plan.sources.extend(files.iter().cloned());
@@ -142,7 +144,7 @@ impl Cosim {
 
     fn compile_rtl(&self) -> Result<Option<CompiledRtl>, Error> {
         let Some(rtl) = &self.rtl else { return Ok(None) };
-        let compiled = rtl.compile()?;
+        let compiled = rtl.compile(Top::of(&self.plan.settings))?;
         let mut outputs = self.vcd.iter().chain(&self.report);
         outputs.try_for_each(|path| compiled.refuse_to_overwrite(path))?;
         Ok(Some(compiled))
@@ -172,7 +174,7 @@ impl Cosim {
             }
             Some(other) => return Ok((other, Vec::new())),
         }
-        match Netlist::current() {
+        match Netlist::current(Top::of(&self.plan.settings)) {
             Ok((netlist, provenance)) => Ok((Engine::Netlist, netlist.warnings(*provenance))),
             Err(error) if self.engine.is_some() || needs_gates => Err(error),
             Err(error) if Tool::VERILATOR.find().is_ok() => {

@@ -18,7 +18,8 @@
 //! **`world`** is what exists without the MAC: topologies, movement and radio profiles, and the
 //! readers of their files.
 //!
-//! **`device`** is what is under test: the core's pins, its netlist, and the engines that simulate it.
+//! **`device`** is what is under test: the core or the mesh, its pins, its netlist, and the engines
+//! that simulate it.
 //!
 //! **`scenario`** has a file for each table of a scenario's TOML. Together they make the plan, in
 //! which every default is filled in and every value checked.
@@ -49,7 +50,7 @@ mod stimulus;
 mod study;
 mod world;
 
-pub use check::Recovery;
+pub use check::{AlignmentFindings, Recovery};
 pub use cosim::{Cosim, Progress};
 pub use device::engine::Engine;
 pub use error::Error;
@@ -63,6 +64,7 @@ pub use scenario::{Scenario, Sync};
 /// What the other crates of `sstdma` need beyond the library's interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::device::Top;
     pub use crate::device::netlist::{Gate, HIGH, LOW, Netlist, Provenance};
     pub use crate::output::bench::verilog_bench;
     pub use crate::output::report::SweepReport;

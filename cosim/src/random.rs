@@ -17,6 +17,9 @@ pub(crate) enum Purpose {
     MissedCarrier,
     Upset,
     Rivals,
+    Mark,
+    Foreign,
+    PowerUp,
 }
 
 pub(crate) fn stream(seed: u64, purpose: Purpose, node: usize, index: u64) -> Stream {

@@ -23,10 +23,10 @@ pub struct Arguments {
     /// What simulates the hardware [default: the fastest at hand]
     #[arg(long, value_parser = engine_parser())]
     engine: Option<Engine>,
-    /// Check these Verilog or SystemVerilog files in place of the core, through Verilator
+    /// Check these Verilog or SystemVerilog files in place of the core or the mesh, through Verilator
     #[arg(long, value_name = "FILE", num_args = 1.., requires = "top")]
     rtl: Vec<PathBuf>,
-    /// The module in those files that has the core's ports
+    /// The module in those files that has the core's ports, or with --echo or --sync air the mesh's
     #[arg(long, value_name = "NAME", requires = "rtl")]
     top: Option<String>,
     /// Skip no quiet time on engine netlist. It is slower, and the result is the same
@@ -146,6 +146,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "recoveries": outcome.recoveries,
         "packets": outcome.packets,
         "mobility": outcome.mobility,
+        "alignment": outcome.alignment,
         "worst_exposure_ns": outcome.timing.worst_exposure_ns,
         "worst_skew_ns": outcome.timing.worst_skew_ns,
         "epsilon_violations": outcome.timing.epsilon_violations,

@@ -3,7 +3,7 @@
 use crate::console::{counted, duration, percent};
 use indicatif::HumanCount;
 use sstdma_cosim::internal::Plan;
-use sstdma_cosim::{Mobility, NodeOutcome, Outcome, Packets, TimingFindings};
+use sstdma_cosim::{AlignmentFindings, Mobility, NodeOutcome, Outcome, Packets, TimingFindings};
 use std::collections::BTreeMap;
 
 const MOST_ROWS: usize = 24;
@@ -31,7 +31,8 @@ pub fn write(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> String {
                 .as_ref()
                 .map_or_else(|| convergence(outcome), |found| movement(outcome.frames, found)),
         );
-        lines.extend(packets(&outcome.packets));
+        lines.extend(packets(&outcome.packets, plan.settings.timing().has_echo()));
+        lines.extend(outcome.alignment.as_ref().map(alignment));
         lines.push(timing(plan, &outcome.timing));
     }
     lines.push(format!(
@@ -158,7 +159,7 @@ fn movement(frames: u64, found: &Mobility) -> Vec<String> {
 }
 
 fn timing(plan: &Plan, found: &TimingFindings) -> String {
-    let period = f64::from(plan.settings.timing().period_clocks) / plan.clock.hertz;
+    let period = f64::from(plan.settings.timing().epsilon_clocks()) / plan.clock.hertz;
     format!(
         "Timing      ε is {}; worst exposure {}, worst skew {}; {}",
         duration(period),
@@ -168,7 +169,21 @@ fn timing(plan: &Plan, found: &TimingFindings) -> String {
     )
 }
 
-fn packets(packets: &Packets) -> Vec<String> {
+fn alignment(found: &AlignmentFindings) -> String {
+    let state = found.aligned_frame.map_or("not yet in step".into(), |frame| {
+        format!("in step since frame {frame}")
+    });
+    let pace = found.pace_ppm.map_or(String::new(), |ppm| {
+        format!("; it ran at {ppm:+.1} ppm, and the fastest clock at {:+.1}", found.fastest_clock_ppm)
+    });
+    format!(
+        "Time        {state}, after {}{pace}; the skew may reach {}",
+        counted(found.jumps, "jump"),
+        duration(found.skew_budget_ns / 1e9)
+    )
+}
+
+fn packets(packets: &Packets, has_echo: bool) -> Vec<String> {
     let &Packets { offered, sent, refused, aborted, delivered, collided, hidden_terminal, .. } =
         packets;
     let [offered, sent, refused, aborted, delivered, collided] =
@@ -177,12 +192,14 @@ fn packets(packets: &Packets) -> Vec<String> {
         format!("Packets     {offered} offered, {sent} sent, {refused} refused, {aborted} aborted"),
         format!("Receptions  {delivered} delivered intact, {collided} collided"),
     ];
-    if hidden_terminal > 0 {
-        let hidden = HumanCount(hidden_terminal);
+    let hidden = HumanCount(hidden_terminal);
+    if hidden_terminal > 0 && has_echo {
+        lines.push(format!("            {hidden} of those came from hidden terminals that had yet to part."));
+    } else if hidden_terminal > 0 {
         lines.push(format!(
             "            Sensing is too short: {hidden} of those came from hidden terminals."
         ));
-        lines.push("            A --range of twice the --data-range prevents that.".into());
+        lines.push("            --echo prevents that, as does a --range of twice the --data-range.".into());
     }
     lines
 }

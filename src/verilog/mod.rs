@@ -184,7 +184,11 @@ fn files(prefix: &str, top: Top, plan: &Plan, power_up: &PowerUp) -> Result<Vec<
         file("_registers.h", "its registers, for C", c_header(&registers, power_up, prefix)),
         file("_registers.md", "and for people", table),
         file(".xdc", "constraints for the synchronizers", constraints),
-        file("_bench.v", "a self-checking bench", verilog_bench(prefix)?),
+        file(
+            "_bench.v",
+            "a self-checking bench",
+            verilog_bench(prefix, sstdma_cosim::internal::Top::of(&plan.settings))?,
+        ),
         file(".core", "for FuseSoC", fusesoc),
     ])
 }

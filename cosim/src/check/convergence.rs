@@ -1,5 +1,6 @@
 //! Judges the configuration at the end of each frame: when it becomes legal, and that it stays so.
 
+use super::Standing;
 use super::monitor::{Breach, Rule};
 use super::settling::{Settling, Verdict};
 use crate::scenario::Plan;
@@ -38,6 +39,9 @@ pub(crate) struct Ending<'a> {
     /// A node that was not in lock-step for the whole frame, if there is one.
     pub unchecked: Option<usize>,
     pub jammed: bool,
+    /// Faults or strangers may rightly cost a node its slot at any time.
+    pub disturbed: bool,
+    pub time: Standing,
 }
 
 pub(crate) struct Convergence {
@@ -51,6 +55,7 @@ pub(crate) struct Convergence {
     /// What was wrong at the end of the last frame.
     violation: Option<Violation>,
     unchecked: Option<usize>,
+    stray: Option<usize>,
     /// Frames in a row that ended with such a tie.
     hopeless_frames: u64,
 }
@@ -65,6 +70,7 @@ impl Convergence {
             bystanders: Vec::new(),
             violation: None,
             unchecked: None,
+            stray: None,
             hopeless_frames: 0,
         }
     }
@@ -89,21 +95,22 @@ impl Convergence {
         self.frames_judged += 1;
         let before = std::mem::replace(&mut self.assignment, ending.assignment);
         let moved = (0..before.len()).find(|&node| self.assignment[node] != before[node]);
-        if self.settling.is_closed()
-            && moved.is_some()
-            && plan.time.keeps_disturbing()
-            && !plan.has_movement()
-        {
+        let stray = ending.time.stray;
+        if self.settling.is_closed() && moved.or(stray).is_some() && ending.disturbed {
             self.network_changed(frame, Vec::new(), ending.graph);
         }
         if !self.settling.is_closed() {
             self.find_violation(plan, ending.graph, ending.present);
         }
-        self.unchecked = ending.unchecked;
-        let sound = ending.unchecked.is_none() && !ending.jammed && !plan.has_movement();
+        (self.unchecked, self.stray) = (ending.unchecked, stray);
+        let strayed = stray.filter(|_| self.settling.is_closed());
+        let sound = ending.unchecked.is_none()
+            && !ending.jammed
+            && !plan.has_movement()
+            && ending.time.calm;
         let kept = self.settling.judge(Verdict {
             frame,
-            legal: self.violation.is_none(),
+            legal: self.violation.is_none() && stray.is_none(),
             moved: moved.is_some(),
             sound,
         });
@@ -117,9 +124,8 @@ impl Convergence {
                 }
             }
         }
-        moved
-            .filter(|_| !kept)
-            .map_or(Ok(()), |node| Err(Breach { node, rule: Rule::LeftLegality }))
+        let left = moved.filter(|_| !kept).map(|node| Breach { node, rule: Rule::LeftLegality });
+        strayed.map(|node| Breach { node, rule: Rule::LeftAlignment }).or(left).map_or(Ok(()), Err)
     }
 
     fn find_violation(&mut self, plan: &Plan, graph: &Graph, present: &[bool]) {
@@ -149,7 +155,14 @@ impl Convergence {
                 name(node)
             ));
         }
-        Some(match self.violation? {
+        if let Some(node) = self.stray.filter(|_| !hopeless) {
+            return Some(format!("node {} does not share its neighbours' time", name(node)));
+        }
+        let Some(violation) = self.violation else {
+            return Some("the nodes keep jumping to each other's times".to_owned())
+                .filter(|_| plan.settings.timing().syncs_by_air());
+        };
+        Some(match violation {
             Violation::Idle { node } => {
                 format!("node {} holds no slot, though one is free", name(node))
             }

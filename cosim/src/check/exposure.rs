@@ -1,8 +1,8 @@
-//! Times each beacon until its neighbours have latched it. It reads only pins.
+//! Times each beacon, and each echo, until its neighbours have latched it. It reads only pins.
 
 use super::Pins;
 use crate::device::pins::ports::output;
-use crate::device::pins::{Clocks, NodeSet, Planes, nodes_in};
+use crate::device::pins::{Burst, Clocks, NodeSet, Planes, nodes_in};
 use crate::due::NEVER;
 use sstdma_model::Settings;
 
@@ -20,7 +20,7 @@ pub(super) struct Beacon {
     pub tick: u64,
     slot: u16,
     slot_began: u64,
-    /// The clock of a listener's slot by which `heard` must show: that of a beacon in the next period.
+    /// The clock of a listener's slot by which `heard` must show: one after the period, or its half.
     deadline: u64,
 }
 
@@ -53,7 +53,11 @@ impl Findings {
 }
 
 pub(crate) struct Exposure {
-    period_clocks: u64,
+    /// A period, or with the echo half of one.
+    epsilon_clocks: u64,
+    /// With the echo: those that have sent their beacon in this slot, and need hear no more.
+    winners: Option<NodeSet>,
+    periods: u64,
     half_slot: u64,
     first_node: usize,
     places: Vec<Place>,
@@ -79,7 +83,9 @@ impl Exposure {
         clocks: &Clocks,
     ) -> Self {
         Self {
-            period_clocks: settings.timing().period_clocks.into(),
+            epsilon_clocks: settings.timing().epsilon_clocks().into(),
+            winners: settings.timing().has_echo().then(|| NodeSet::empty(clocks.nodes())),
+            periods: settings.protocol().periods.into(),
             half_slot: (slot_ticks / 2.0) as u64,
             first_node,
             places: vec![Place::default(); clocks.cohorts.len()],
@@ -100,6 +106,7 @@ impl Exposure {
         for (word, before) in self.before.iter_mut().enumerate() {
             let now = (outputs.word(output::slot_start.offset, word), aligned(outputs, word));
             let (was_starting, was_aligned) = std::mem::replace(before, now);
+            self.winners.iter_mut().for_each(|winners| winners.words[word] &= !now.0);
             for node in nodes_in(word, now.0 & !was_starting & sound.words[word]) {
                 let cohort = clocks.cohort_of(node);
                 if self.places[cohort].tick == clocks.tick {
@@ -117,11 +124,21 @@ impl Exposure {
         }
     }
 
+    /// The clocks since a cohort's slot began.
+    fn age(&self, cohort: usize, clocks: &Clocks) -> u64 {
+        clocks.clock(cohort) - self.places[cohort].clock
+    }
+
+    pub(super) fn is_in_second_half(&self, node: usize, clocks: &Clocks) -> bool {
+        let half = self.age(clocks.cohort_of(node), clocks) / self.epsilon_clocks;
+        self.winners.is_some() && half % 2 == 1 && half < 2 * self.periods
+    }
+
     /// The one that a node begins in this tick.
     pub(super) fn beacon_of(&self, node: usize, clocks: &Clocks) -> Beacon {
         let (cohort, tick) = (clocks.cohort_of(node), clocks.tick);
-        let place = self.places[cohort];
-        let deadline = clocks.clock(cohort) - place.clock + self.period_clocks;
+        let (place, age) = (self.places[cohort], self.age(cohort, clocks));
+        let deadline = (age + 1).next_multiple_of(self.epsilon_clocks) + 1;
         Beacon { tick, slot: place.slot, slot_began: place.tick, deadline }
     }
 
@@ -158,7 +175,15 @@ impl Exposure {
         self.watches.retain(|watch| watch.sender as usize != sender);
     }
 
-    pub(super) fn observe(&mut self, Pins { clocks, outputs, .. }: Pins, sound: &NodeSet) {
+    pub(super) fn observe(
+        &mut self,
+        Pins { clocks, outputs, activity, .. }: Pins,
+        sound: &NodeSet,
+    ) {
+        if let Some(winners) = &mut self.winners {
+            let beacons = activity.keyings.iter().filter(|it| it.began == Some(Burst::Beacon));
+            beacons.for_each(|keying| winners.put(keying.node, true));
+        }
         let (tick, findings) = (clocks.tick, &mut self.findings);
         self.next_tick = NEVER;
         self.watches.retain_mut(|watch| {
@@ -173,7 +198,8 @@ impl Exposure {
             if behind || (in_the_slot && age == 0) {
                 return watch.waiting != 0;
             }
-            let on_air = outputs.word(output::tx_en.offset, word);
+            let on_air = outputs.word(output::tx_en.offset, word)
+                | self.winners.as_ref().map_or(0, |winners| winners.words[word]);
             if in_the_slot {
                 let heard = watch.waiting & outputs.word(output::heard.offset, word);
                 // Those that show it from the first have heard another.

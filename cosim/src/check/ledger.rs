@@ -2,9 +2,11 @@
 
 use super::Pins;
 use super::monitor::Rule;
+use super::recovery::Resumed;
 use crate::device::pins::ports::{Port, input, output};
-use crate::device::pins::{Fate, Handshake, Row};
+use crate::device::pins::{Burst, Fate, Handshake, Row};
 use sstdma_model::timing::Packet;
+use sstdma_model::{STAMP_BYTES, Timing};
 
 /// What the upper layer is shown, and what the PHY shows.
 const WAY_UP: [(Port, Port); 4] = [
@@ -22,11 +24,50 @@ struct Account {
     in_packet: bool,
     /// Since the last fate, the PHY has got a byte that was not the source's.
     altered: bool,
+    /// The bytes of a stamp that the PHY has yet to get.
+    stamp_left: u8,
+}
+
+/// The first four bytes of a stamp end with the slot's number, after the tag.
+const SLOT_BITS: u32 = 12;
+
+/// Tells the bytes that are not for the upper layer: stamps, and packets with a wrong tag.
+struct Stamps {
+    tag: u32,
+    /// Of each node's present packet: the bytes of its stamp so far, and whether the tag is wrong.
+    incoming: Vec<(u32, bool)>,
+}
+
+impl Stamps {
+    /// Those of a block's nodes that are `offered` such a byte, which they must take at once.
+    fn withheld(
+        &mut self,
+        block: usize,
+        offered: Row,
+        [takers, last]: [Row; 2],
+        pins: Pins,
+    ) -> Row {
+        let mut withheld = Row::default();
+        for node in offered.nodes(block) {
+            let (read, foreign) = &mut self.incoming[node];
+            let hidden = *read < STAMP_BYTES || *foreign;
+            withheld.0[node / 64 % Row::WORDS] |= u64::from(hidden) << (node % 64);
+            let [ours, mask] = [self.tag << SLOT_BITS, u32::MAX << SLOT_BITS]
+                .map(|word| word.to_be_bytes().get(*read as usize).copied().unwrap_or(0));
+            *foreign |= (pins.inputs.get(input::phy_rx_data, node) as u8 ^ ours) & mask != 0;
+            *read = STAMP_BYTES.min(*read + 1);
+            if takers.has(node) && last.has(node) {
+                self.incoming[node] = (0, false);
+            }
+        }
+        withheld
+    }
 }
 
 pub(crate) struct Ledger {
     max_bytes: u32,
     accounts: Vec<Account>,
+    stamps: Option<Stamps>,
     pub sent: u64,
     pub refused: u64,
     pub aborted: u64,
@@ -34,20 +75,35 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(nodes: usize, max_bytes: u32) -> Self {
+    pub(super) fn new(nodes: usize, timing: &Timing) -> Self {
         let accounts = vec![Account::default(); nodes];
-        Self { max_bytes, accounts, sent: 0, refused: 0, aborted: 0, delivered: 0 }
+        let by_air = timing.mesh.filter(|mesh| mesh.air);
+        let stamps = by_air.map(|mesh| Stamps { tag: mesh.tag, incoming: vec![(0, false); nodes] });
+        Self {
+            max_bytes: timing.max_bytes,
+            accounts,
+            stamps,
+            sent: 0,
+            refused: 0,
+            aborted: 0,
+            delivered: 0,
+        }
     }
 
     /// Opens an account again after a fault. What is left of a packet that the core has forgotten
     /// counts as a packet.
-    pub(super) fn resume(&mut self, node: usize, packet: Packet) {
+    pub(super) fn resume(&mut self, Resumed { node, packet, stamp }: Resumed) {
+        self.stamps.iter_mut().for_each(|stamps| stamps.incoming[node] = stamp);
         let account = &mut self.accounts[node];
         (account.balance, account.altered) = ((packet == Packet::Dropped).into(), false);
     }
 
     #[inline(always)]
     pub(super) fn observe(&mut self, pins: Pins, mut blame: impl FnMut(usize, Rule)) {
+        for keying in pins.activity.keyings.iter().take_while(|_| self.stamps.is_some()) {
+            let is_stamped = keying.began == Some(Burst::Packet);
+            self.accounts[keying.node].stamp_left = if is_stamped { STAMP_BYTES as u8 } else { 0 };
+        }
         for &(node, fate) in &pins.activity.fates {
             self.packet_ended(node, fate, pins).unwrap_or_else(|rule| blame(node, rule));
         }
@@ -90,6 +146,10 @@ impl Ledger {
         let is_the_sources = || {
             pins.outputs.get(output::phy_tx_data, node) == pins.inputs.get(input::send_data, node)
         };
+        // A refused packet may be dropped while a lone stamp goes out.
+        let is_of_a_stamp = to_phy && account.stamp_left > 0;
+        account.stamp_left -= u8::from(is_of_a_stamp);
+        let to_phy = to_phy && !is_of_a_stamp;
         account.altered |= to_phy && !(from_source && is_the_sources());
         if !from_source {
             return Ok(());
@@ -108,7 +168,12 @@ impl Ledger {
         if !offered.any() {
             return offered;
         }
-        let takers = offered & shown[output::phy_rx_ready.offset];
+        let (ready, last) = (shown[output::phy_rx_ready.offset], driven[input::phy_rx_last.offset]);
+        let withheld = (self.stamps.as_mut()).map_or_else(Row::default, |stamps| {
+            stamps.withheld(block, offered, [ready, last], pins)
+        });
+        let leaked = withheld & (shown[output::recv_valid.offset] | !ready);
+        let (offered, takers) = (offered & !withheld, offered & !withheld & ready);
         let mut garbled = Row::default();
         for (up, from_phy) in WAY_UP {
             for (up, from_phy) in up.bits().zip(from_phy.bits()) {
@@ -116,10 +181,10 @@ impl Ledger {
                 Row::keep_whole();
             }
         }
-        let whole = takers & driven[input::phy_rx_last.offset] & driven[input::phy_rx_ok.offset];
+        let whole = takers & last & driven[input::phy_rx_ok.offset];
         if whole.any() {
             self.delivered += whole.0.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         }
-        (garbled & takers) | (takers ^ (offered & driven[input::recv_ready.offset]))
+        leaked | (garbled & takers) | (takers ^ (offered & driven[input::recv_ready.offset]))
     }
 }

@@ -1,8 +1,9 @@
 //! Everything that judges the hardware. Nothing here drives it.
 //!
 //! [`Checks`] watch the pins of one range of nodes, which they number from 0, and learn of the
-//! others by [`Tip`]s. [`Convergence`] judges the whole network, once in a frame.
+//! others by [`Tip`]s. [`Convergence`] and [`Alignment`] judge the whole network, once in a frame.
 
+mod alignment;
 mod convergence;
 mod exposure;
 mod ledger;
@@ -11,8 +12,9 @@ mod monitor;
 mod recovery;
 mod settling;
 mod skew;
-mod timers;
 
+pub use alignment::AlignmentFindings;
+pub(crate) use alignment::{Alignment, Standing};
 pub use convergence::Recovery;
 pub(crate) use convergence::{Convergence, Ending};
 pub(crate) use exposure::Findings;
@@ -26,10 +28,11 @@ use crate::device::pins::ports::output;
 use crate::device::pins::{Activity, Burst, Clocks, Inputs, NodeSet, Planes, Vectors};
 use crate::scenario::{Grid, Plan};
 use crate::world::{Links, neighbours_among};
+use alignment::Lookout;
 use exposure::{Beacon, Exposure};
 use ledger::Ledger;
 use monitor::{Monitor, Rule};
-use recovery::Recovering;
+
 use std::ops::Range;
 
 /// All that the checks see of one tick.
@@ -54,10 +57,12 @@ pub(crate) struct Checks<'a> {
     plan: &'a Plan,
     nodes: Range<usize>,
     pub lock_step: LockStep<'a>,
-    recovering: Recovering,
+
     monitor: Monitor<'a>,
     pub ledger: Ledger,
     pub exposure: Exposure,
+    /// Only where the nodes sync by air.
+    pub lookout: Option<Lookout>,
     /// Those that have won or lost a competition. Whoever reads this clears it.
     pub competed: NodeSet,
     /// The first, with its node as the network numbers it.
@@ -69,10 +74,11 @@ impl<'a> Checks<'a> {
         Self {
             plan,
             lock_step: LockStep::new(&plan.settings, clocks),
-            recovering: Recovering::default(),
-            monitor: Monitor::new(grid, &plan.time.nodes[nodes.clone()]),
-            ledger: Ledger::new(nodes.len(), plan.settings.timing().max_bytes),
+
+            monitor: Monitor::new(plan, grid, nodes.clone()),
+            ledger: Ledger::new(nodes.len(), plan.settings.timing()),
             exposure: Exposure::new(&plan.settings, grid.slot_ticks(), nodes.start, clocks),
+            lookout: plan.settings.timing().syncs_by_air().then(|| Lookout::new(nodes.len())),
             competed: NodeSet::empty(nodes.len()),
             breach: None,
             nodes,
@@ -82,7 +88,7 @@ impl<'a> Checks<'a> {
     /// A tip from the tick before.
     pub fn hear(&mut self, Tip { node: sender, beacon }: Tip, links: &Links, clocks: &Clocks) {
         let Some(beacon) = beacon else { return self.exposure.forget(sender) };
-        let in_range = neighbours_among(&links.sensing, sender, &self.nodes).iter();
+        let in_range = neighbours_among(&links.peers, sender, &self.nodes).iter();
         let listeners = in_range
             .filter(|&&node| !self.plan.misses_carrier(node as usize, sender, beacon.tick))
             .map(|&node| node as usize - self.nodes.start);
@@ -90,19 +96,16 @@ impl<'a> Checks<'a> {
     }
 
     /// Before the hardware takes a tick: resumes the checks on nodes that have got over a fault.
-    pub fn prepare(&mut self, clocks: &Clocks, inputs: &Planes, hardware: &mut dyn Hardware) {
-        self.lock_step.rouse_timers(clocks, inputs);
-        for (node, state) in self.recovering.take_recovered(&self.lock_step, clocks, hardware) {
-            self.lock_step.import(node, &state);
-            self.ledger.resume(node, state.packet);
-            self.monitor.forget(node);
+    pub fn prepare(&mut self, clocks: &Clocks, pins: [&Planes; 2], hardware: &mut dyn Hardware) {
+        for resumed in self.lock_step.prepare(clocks, pins, hardware) {
+            self.ledger.resume(resumed);
+            self.monitor.forget(resumed.node);
         }
     }
 
     /// Pauses the checks on a node that a fault has struck.
     pub fn excuse(&mut self, node: usize, hits_timer: bool, clocks: &Clocks) -> Tip {
-        self.lock_step.in_lock_step.put(node, false);
-        self.recovering.add(node, hits_timer, clocks);
+        self.lock_step.excuse(node, hits_timer, clocks);
         self.exposure.forget(self.nodes.start + node);
         Tip { node: self.nodes.start + node, beacon: None }
     }
@@ -126,7 +129,7 @@ impl<'a> Checks<'a> {
     #[inline(always)]
     pub fn observe(&mut self, pins: Pins, mut tell: impl FnMut(Tip)) {
         let (sound, first, breach) =
-            (&self.lock_step.in_lock_step, self.nodes.start, &mut self.breach);
+            (&self.lock_step.forecast.sound, self.nodes.start, &mut self.breach);
         let mut blame = |node: usize, rule: Rule| {
             if sound.has(node) {
                 breach.get_or_insert(Breach { node: first + node, rule });
@@ -134,10 +137,15 @@ impl<'a> Checks<'a> {
         };
         self.exposure.follow_slots(pins, sound);
         self.ledger.observe(pins, &mut blame);
-        self.monitor.observe(pins, sound, &mut blame);
+        let in_second_half = |node: usize| self.exposure.is_in_second_half(node, pins.clocks);
+        self.monitor.observe(pins, sound, in_second_half, &mut blame);
+        self.lookout.iter_mut().for_each(|lookout| lookout.observe(pins));
         self.exposure.observe(pins, sound);
-        let beacons =
-            pins.activity.keyings.iter().filter(|keying| keying.began == Some(Burst::Beacon));
+        let beacons = pins
+            .activity
+            .keyings
+            .iter()
+            .filter(|keying| matches!(keying.began, Some(Burst::Beacon | Burst::Echo)));
         for node in beacons.map(|keying| keying.node).filter(|&node| sound.has(node)) {
             tell(Tip {
                 node: first + node,

@@ -3,12 +3,15 @@
 use super::Pins;
 use crate::device::pins::ports::{Port, output};
 use crate::device::pins::{Burst, NodeSet, Planes, Row};
-use crate::scenario::{Grid, NodeTime};
+use crate::scenario::{Grid, NodeTime, Plan};
+use std::ops::Range;
 
 /// While these stay as they are, so do the verdicts on them.
-const TRANSMITTER_PORTS: [Port; 6] = [
+const TRANSMITTER_PORTS: [Port; 8] = [
     output::tx_en,
     output::beacon,
+    output::echo,
+    output::doubting,
     output::guard,
     output::holding,
     output::slot,
@@ -23,6 +26,8 @@ pub(crate) enum Rule {
     SecondBeacon,
     #[error("sent data without a beacon before it")]
     DataWithoutBeacon,
+    #[error("echoed outside a second half, or with nothing heard")]
+    StrayEcho,
     #[error("lost a packet")]
     PacketLost,
     #[error("reported a packet twice, or one that it never had")]
@@ -33,6 +38,8 @@ pub(crate) enum Rule {
     DeliveredWrongly,
     #[error("changed its slot after the configuration had become legal")]
     LeftLegality,
+    #[error("fell out of step with a neighbour after the configuration had become legal")]
+    LeftAlignment,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,14 +50,17 @@ pub(crate) struct Breach {
 
 pub(super) struct Monitor<'a> {
     grid: Grid,
-    times: &'a [NodeTime],
+    /// Where nodes sync by air, true time says nothing of their slots.
+    times: Option<&'a [NodeTime]>,
     /// For each node, the tick by which the slot of its last beacon is over.
     slot_over: Vec<u64>,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(grid: Grid, times: &'a [NodeTime]) -> Self {
-        Self { grid, times, slot_over: vec![0; times.len()] }
+    pub fn new(plan: &'a Plan, grid: Grid, nodes: Range<usize>) -> Self {
+        let times =
+            (!plan.settings.timing().syncs_by_air()).then(|| &plan.time.nodes[nodes.clone()]);
+        Self { grid, times, slot_over: vec![0; nodes.len()] }
     }
 
     pub fn forget(&mut self, node: usize) {
@@ -58,7 +68,13 @@ impl<'a> Monitor<'a> {
     }
 
     #[inline(always)]
-    pub fn observe(&mut self, pins: Pins, sound: &NodeSet, mut blame: impl FnMut(usize, Rule)) {
+    pub fn observe(
+        &mut self,
+        pins: Pins,
+        sound: &NodeSet,
+        in_second_half: impl Fn(usize) -> bool,
+        mut blame: impl FnMut(usize, Rule),
+    ) {
         if TRANSMITTER_PORTS.iter().all(|port| pins.outputs.written() & port.mask() == 0) {
             return;
         }
@@ -67,10 +83,19 @@ impl<'a> Monitor<'a> {
             found.nodes(block).take(1).for_each(|node| blame(node, Rule::OutsideItsSlot));
         }
         for keying in &pins.activity.keyings {
-            let Some(burst) = keying.began else { continue };
-            if let Err(rule) = self.begins(pins.clocks.tick, keying.node, burst, pins.outputs) {
-                blame(keying.node, rule);
-            }
+            let (node, outputs) = (keying.node, pins.outputs);
+            let verdict = match keying.began {
+                None => Ok(()),
+                Some(Burst::Echo)
+                    if in_second_half(node) && outputs.is_high(output::heard, node) =>
+                {
+                    Ok(())
+                }
+                Some(Burst::Echo) => Err(Rule::StrayEcho),
+                Some(Burst::Packet) if outputs.is_high(output::doubting, node) => Ok(()),
+                Some(burst) => self.begins(pins.clocks.tick, node, burst, outputs),
+            };
+            verdict.unwrap_or_else(|rule| blame(node, rule));
         }
     }
 
@@ -82,15 +107,15 @@ impl<'a> Monitor<'a> {
         burst: Burst,
         outputs: &Planes,
     ) -> Result<(), Rule> {
-        let (_, slot) = self.grid.of(&self.times[node]).frame_and_slot(tick);
-        if outputs.get(output::held_slot, node) != u32::from(slot) {
+        let slot = self.times.map(|times| self.grid.of(&times[node]).frame_and_slot(tick).1);
+        if slot.is_some_and(|slot| outputs.get(output::held_slot, node) != u32::from(slot)) {
             return Err(Rule::OutsideItsSlot);
         }
         match (burst, tick < self.slot_over[node]) {
             (Burst::Packet, false) => return Err(Rule::DataWithoutBeacon),
             (Burst::Packet, true) => {}
-            (Burst::Beacon, true) => return Err(Rule::SecondBeacon),
-            (Burst::Beacon, false) => self.slot_over[node] = tick + self.grid.slot_ticks() as u64,
+            (_, true) => return Err(Rule::SecondBeacon),
+            (_, false) => self.slot_over[node] = tick + self.grid.slot_ticks() as u64,
         }
         Ok(())
     }
@@ -103,10 +128,12 @@ fn trespassers(pins: &[Row]) -> Row {
     if !(on | beacon).any() {
         return Row::default();
     }
-    let mut forbidden = pins[output::guard.offset] | !pins[output::holding.offset];
+    let mut not_its_own = !pins[output::holding.offset];
     for (slot, held) in output::slot.bits().zip(output::held_slot.bits()) {
-        forbidden = forbidden | (pins[slot] ^ pins[held]);
+        not_its_own = not_its_own | (pins[slot] ^ pins[held]);
         Row::keep_whole();
     }
-    (on | beacon) & forbidden
+    // An echo, and a doubter's probe, may go in any slot.
+    let excused = (pins[output::echo.offset] & beacon) | (pins[output::doubting.offset] & !beacon);
+    (on | beacon) & (pins[output::guard.offset] | (not_its_own & !excused))
 }

@@ -3,3 +3,6 @@
 pub(crate) mod engine;
 pub mod netlist;
 pub(crate) mod pins;
+mod top;
+
+pub use top::Top;

@@ -1,6 +1,7 @@
 //! Streams the pins of chosen nodes to a VCD file, hardware and model side by side.
 
-use crate::device::pins::ports::{Port, input, output};
+use crate::device::Top;
+use crate::device::pins::ports::Port;
 use crate::run::Simulation;
 use crate::scenario::Plan;
 use sstdma_toolchain::{OutputError, WholeFile};
@@ -77,7 +78,7 @@ impl Trace {
         self.writer.add_module("network")?;
         self.declare("frame", 32, Signal::Frame)?;
         self.declare("true_slot", 12, Signal::Slot)?;
-        let mut taken = HashSet::new();
+        let (mut taken, top) = (HashSet::new(), Top::of(&plan.settings));
         for &node in nodes {
             let mut scope = scope_name(&plan.names()[node]);
             while !taken.insert(scope.clone()) {
@@ -86,9 +87,9 @@ impl Trace {
             self.writer.add_module(&scope)?;
             self.declare("clock", 1, Signal::Clock(node))?;
             self.declare("mismatch", 1, Signal::Differs(node))?;
-            self.declare_ports("inputs", input::ALL, |port| Signal::Input(port, node))?;
-            self.declare_ports("hardware", output::ALL, |port| Signal::Hardware(port, node))?;
-            self.declare_ports("model", output::ALL, |port| Signal::Model(port, node))?;
+            self.declare_ports("inputs", top.inputs(), |port| Signal::Input(port, node))?;
+            self.declare_ports("hardware", top.outputs(), |port| Signal::Hardware(port, node))?;
+            self.declare_ports("model", top.outputs(), |port| Signal::Model(port, node))?;
             self.writer.upscope()?;
         }
         self.writer.upscope()?;

@@ -27,12 +27,20 @@ impl Simulation<'_> {
             mismatches: self.mismatches.clone(),
             mismatch_vcd: None,
             mobility: None,
+            alignment: self.alignment.as_ref().map(|alignment| alignment.findings),
             failure: self.first_cause(),
             timing: self.timing(),
             node_cycles: self.node_cycles(),
             air_seconds: self.tick as f64 * plan.tick_picoseconds() / 1e12,
             seconds: elapsed.as_secs_f64(),
-            warnings: plan.warnings.iter().cloned().chain(self.left_out()).collect(),
+            warnings: plan
+                .warnings
+                .iter()
+                .cloned()
+                .chain(self.left_out())
+                .chain(self.never_calm())
+.chain(self.hidden_terminals())
+                .collect(),
         }
     }
 
@@ -62,6 +70,9 @@ impl Simulation<'_> {
     }
 
     pub(super) fn exposure(&self) -> Findings {
+        if self.alignment.is_some() {
+            return self.calm_exposure;
+        }
         let found = self.regions.iter().map(|region| region.checks.exposure.findings);
         found.fold(Findings::default(), Findings::and)
     }
@@ -70,7 +81,9 @@ impl Simulation<'_> {
         let in_ns = |ticks: u64| (ticks as f64 * self.plan.tick_picoseconds()).round() / 1e3;
         TimingFindings {
             worst_exposure_ns: self.exposure().worst_ticks.map(in_ns),
-            worst_skew_ns: in_ns(self.skew.worst_ticks),
+            worst_skew_ns: in_ns(
+                self.alignment.as_ref().map_or(self.skew.worst_ticks, |it| it.worst_skew.unwrap_or(0)),
+            ),
             epsilon_violations: self.exposure().violations,
         }
     }
@@ -88,9 +101,22 @@ impl Simulation<'_> {
         Some(Failure { kind: FailureKind::Epsilon, message })
     }
 
+    fn never_calm(&self) -> Option<String> {
+        let is_unjudged =
+            self.alignment.as_ref()?.worst_skew.is_none() && self.mismatches.is_empty();
+        is_unjudged
+            .then(|| "the nodes never kept one time for long enough, so ε was not checked".into())
+    }
+
+    fn hidden_terminals(&self) -> Option<String> {
+        let lost = self.packets().hidden_terminal;
+        (lost > 0 && !self.plan.settings.timing().has_echo())
+            .then(|| format!("hidden terminals spoiled {lost} receptions: --echo prevents that"))
+    }
+
     /// A warning if a full frame has left nodes without a slot.
     fn left_out(&self) -> Option<String> {
-        let (graph, assignment) = (&self.events.links.sensing, &self.convergence.assignment);
+        let (graph, assignment) = (&self.events.links.conflicts, &self.convergence.assignment);
         let slots = self.plan.settings.protocol().slots;
         let is_busy = |&node: &usize| {
             RelativeState::seen(node, graph, slots, assignment) == RelativeState::Busy
@@ -100,7 +126,7 @@ impl Simulation<'_> {
             1 => "1 node is".into(),
             busy => format!("{busy} nodes are"),
         };
-        let advice = slots_that_would_do(self.plan.graph().greatest_degree());
+        let advice = slots_that_would_do(self.plan.conflicts().greatest_degree());
         Some(format!("{who} left without a slot, since neighbours hold all {slots}: {advice}"))
     }
 }

@@ -53,8 +53,11 @@ impl Simulation<'_> {
                     self.close();
                 }
             }
-            if self.events.closed && self.events.frames_ended >= judged && self.has_delivered_all()
-            {
+            // Nodes that share no time may never all be silent.
+            let (ended, by_air) = (self.events.frames_ended, self.alignment.is_some());
+            let is_over =
+                ended >= judged && (self.has_delivered_all() || (by_air && ended > judged));
+            if self.events.closed && is_over {
                 break;
             }
         }
@@ -73,7 +76,7 @@ impl Simulation<'_> {
         }
         if settling.is_closed() {
             // Faults that go on may never leave it in peace for longer.
-            return settling.has_been_watched(judged) || plan.time.keeps_disturbing();
+            return settling.has_been_watched(judged) || self.is_disturbed();
         }
         if let Some(reason) = self.convergence.reason_to_give_up(plan) {
             let message = format!("no legal configuration after {judged} frames: {reason}");

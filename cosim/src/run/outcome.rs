@@ -1,6 +1,6 @@
 //! What a run found.
 
-use crate::check::Recovery;
+use crate::check::{AlignmentFindings, Recovery};
 use crate::device::engine::Engine;
 use serde::Serialize;
 use sstdma_input::composed;
@@ -24,6 +24,8 @@ pub struct Outcome {
     pub recoveries: Vec<Recovery>,
     pub packets: Packets,
     pub timing: TimingFindings,
+    /// Only if the nodes sync by air.
+    pub alignment: Option<AlignmentFindings>,
     /// Only if the topology is a file of movements.
     pub mobility: Option<Mobility>,
     /// The outputs that differed from the model. The run stops at the first clock that has any.
@@ -117,13 +119,14 @@ pub struct Packets {
     pub hidden_terminal: u64,
 }
 
-/// What the monitor saw of time.
+/// What the monitor saw of time. Where nodes sync by air, it leaves out the frames in which they
+/// had yet to settle on one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TimingFindings {
     /// From a `beacon` pin's rise to that of a neighbour's `heard`. `None` if no beacon was heard.
     pub worst_exposure_ns: Option<f64>,
-    /// Between two nodes' starts of the same slot.
+    /// Between two nodes' starts of the same slot. By air, only neighbours count.
     pub worst_skew_ns: f64,
     /// Beacons that a neighbour had not latched when it decided about the next period.
     pub epsilon_violations: u64,

@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use super::region::Region;
-use crate::device::pins::ports::{Port, output};
+use crate::device::pins::ports::Port;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Probe<'a> {
@@ -41,8 +41,9 @@ impl Probe<'_> {
 
     /// This tick counts as a mismatch.
     pub fn differs(self) -> bool {
-        self.region.clocks.clocked.has(self.node)
-            && self.region.checks.lock_step.in_lock_step.has(self.node)
-            && output::ALL.iter().any(|&port| self.hardware(port) != self.model(port))
+        let Region { clocks, inputs, outputs, checks, .. } = self.region;
+        clocks.clocked.has(self.node)
+            && checks.lock_step.forecast.sound.has(self.node)
+            && checks.lock_step.differences_at(self.node, &inputs.planes, outputs).next().is_some()
     }
 }

@@ -103,7 +103,7 @@ impl<'a> Region<'a> {
         }
         stimulus.drive(clocks, &self.links, inputs);
 
-        checks.prepare(clocks, &inputs.planes, hardware);
+        checks.prepare(clocks, [&inputs.planes, outputs], hardware);
         hardware.tick(&inputs.planes, clocks, outputs)?;
         for &(node, hits_timer) in &hardware.struck {
             self.outbox.push(Notice::Tip(checks.excuse(node, hits_timer, clocks)));

@@ -3,7 +3,7 @@
 use super::post::Post;
 use super::region::Region;
 use super::{Failure, FailureKind, Mismatch};
-use crate::check::{Breach, Convergence, Difference, Ending, Skew};
+use crate::check::{Alignment, Breach, Convergence, Difference, Ending, Findings, Skew, Standing};
 use crate::device::engine::Starter;
 use crate::device::pins::ports::output;
 use crate::device::pins::{NodeSet, Row};
@@ -18,13 +18,14 @@ const MOST_REGION_NODES: usize = 16 * Row::LANES;
 
 type Look<'l, 'a> = dyn FnMut(&Simulation<'a>) -> Result<(), Error> + 'l;
 
-/// What each node did in the frame that was judged last.
+/// What each node did in the frame that was judged last, and how their times stood.
 #[derive(Default)]
 pub(crate) struct FrameLog {
     /// It won or lost a competition.
     pub competed: Vec<bool>,
     /// It was in lock-step throughout.
     pub checked: Vec<bool>,
+    pub time: Standing,
 }
 
 pub(crate) struct Simulation<'a> {
@@ -42,6 +43,10 @@ pub(crate) struct Simulation<'a> {
     pub convergence: Convergence,
     pub frame: FrameLog,
     pub(super) skew: Skew,
+    /// Only where the nodes sync by air.
+    pub alignment: Option<Alignment>,
+    /// What the regions have found of it in the calm frames, if they do.
+    pub(super) calm_exposure: Findings,
     /// Those of the first clock that has any.
     pub mismatches: Vec<Mismatch>,
     /// The first breach of a rule.
@@ -78,6 +83,8 @@ impl<'a> Simulation<'a> {
             convergence: Convergence::new(nodes),
             frame: FrameLog::default(),
             skew: Skew::new(plan.settings.protocol().slots, grid.slot_ticks()),
+            alignment: Alignment::new(plan),
+            calm_exposure: Findings::default(),
             mismatches: Vec::new(),
             failure: None,
             events,
@@ -99,12 +106,10 @@ impl<'a> Simulation<'a> {
         self.tick = tick;
         let mut cue = self.events.cue(tick)?;
         let frame = cue.as_mut().and_then(|cue| cue.frame.as_mut());
-        if let Some(frame) = frame.filter(|frame| !frame.actions.is_empty()) {
-            self.convergence.network_changed(
-                frame.number,
-                std::mem::take(&mut frame.struck),
-                self.plan.graph(),
-            );
+        if let Some(frame) =
+            frame.filter(|it| it.actions.iter().any(|(_, action)| action.changes_the_network()))
+        {
+            self.network_changed(frame.number, std::mem::take(&mut frame.struck));
         }
         if let Some(look) = look {
             for (index, region) in self.regions.iter_mut().enumerate() {
@@ -122,6 +127,16 @@ impl<'a> Simulation<'a> {
         }
         self.tick += 1;
         Ok(())
+    }
+
+    fn network_changed(&mut self, frame: u64, struck: Vec<usize>) {
+        self.convergence.network_changed(frame, struck, self.plan.graph());
+        self.alignment.iter_mut().for_each(Alignment::unsettle);
+    }
+
+    /// Faults or strangers may rightly cost a node its slot at any time.
+    pub fn is_disturbed(&self) -> bool {
+        self.plan.time.keeps_disturbing() || self.events.links.has_strangers()
     }
 
     fn step_regions(&mut self, cue: Option<&Cue<'a>>) -> Result<(), ToolError> {
@@ -157,6 +172,18 @@ impl<'a> Simulation<'a> {
                 .slots_begun
                 .drain(..)
                 .for_each(|slot| self.skew.add(slot, self.tick));
+            if let Some((lookout, alignment)) =
+                region.checks.lookout.as_mut().zip(self.alignment.as_mut())
+            {
+                for (node, sighting) in lookout.sightings.drain(..) {
+                    alignment.add(
+                        region.nodes.start + node,
+                        sighting,
+                        self.tick,
+                        &self.events.links.peers,
+                    );
+                }
+            }
         }
         let differences = self.regions.iter().flat_map(|region| {
             let found = region.checks.lock_step.differences.iter();
@@ -193,18 +220,51 @@ impl<'a> Simulation<'a> {
                 let holding = outputs.is_high(output::holding, node);
                 assignment.push(holding.then(|| outputs.get(output::held_slot, node) as u16));
                 frame.competed.push(competed.has(node));
-                frame.checked.push(checks.lock_step.in_lock_step.has(node));
+                frame.checked.push(checks.lock_step.forecast.sound.has(node));
             }
         }
+        // By air, a node that is away has no time to be taken over with.
+        let by_air = self.alignment.is_some();
+        let is_unchecked =
+            |&node: &usize| !frame.checked[node] && (self.events.present[node] || !by_air);
+        let unchecked = (0..assignment.len()).find(is_unchecked);
+        frame.time = self.judge_time(unchecked.is_some() || self.events.jams > 0);
         let ending = Ending {
-            graph: &self.events.links.sensing,
+            graph: &self.events.links.conflicts,
             present: &self.events.present,
             assignment,
-            unchecked: frame.checked.iter().position(|checked| !checked),
+            unchecked,
+            disturbed: self.is_disturbed(),
+            time: frame.time,
             jammed: self.events.jams > 0,
         };
         self.convergence.judge(self.plan, ending).unwrap_or_else(|breach| self.record(breach));
         (self.frame, self.verdict_at) =
             (frame, self.grid.verdict_on(self.convergence.frames_judged));
+    }
+
+    /// Until neighbours have settled on one time, a late beacon is no fault.
+    fn judge_time(&mut self, has_fault: bool) -> Standing {
+        let frame = self.convergence.frames_judged;
+        let follows = |node: usize| self.node(node).hardware(output::following) == 1;
+        let nodes = self.alignment.as_ref().map_or(0, |_| self.plan.names().len());
+        let following = (0..nodes).map(follows).collect();
+        let Some(alignment) = &mut self.alignment else { return Standing::default() };
+        let followers = alignment.new_followers(following);
+        if has_fault || !followers.is_empty() {
+            alignment.unsettle();
+        }
+        if !followers.is_empty() {
+            self.convergence.network_changed(frame, followers, self.plan.graph());
+        }
+        let was_calm = alignment.is_calm();
+        let standing = alignment.judge(frame, &self.events.links.peers, &self.events.present);
+        for region in &mut self.regions {
+            let found = std::mem::take(&mut region.checks.exposure.findings);
+            if was_calm && standing.calm {
+                self.calm_exposure = self.calm_exposure.and(found);
+            }
+        }
+        standing
     }
 }

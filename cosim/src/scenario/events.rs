@@ -18,6 +18,15 @@ pub(crate) enum Action {
     /// Cuts the links between these nodes and the rest.
     Split(Vec<usize>),
     Merge,
+    /// A node's pulse comes or goes.
+    Pulse(usize, bool),
+}
+
+impl Action {
+    /// It may rightly cost nodes their slots. A pulse does so only when a node begins to follow it.
+    pub fn changes_the_network(&self) -> bool {
+        !matches!(self, Self::Pulse(..))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -67,6 +76,15 @@ impl Scenario {
                         }
                     }
                     events.actions.push((frame, action(node)));
+                }
+            }
+            for (verb, listed, on) in
+                [("pulse_off", &keys.pulse_off, false), ("pulse_on", &keys.pulse_on, true)]
+            {
+                self.only_by_air(&key(verb), !listed.0.is_empty())?;
+                for name in &listed.0 {
+                    let node = directory.find(name).map_err(|e| self.error(&key(verb), e))?;
+                    events.actions.push((frame, Action::Pulse(node, on)));
                 }
             }
             events.actions.extend(self.faults(index, network, &directory)?);

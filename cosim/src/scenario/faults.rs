@@ -5,6 +5,7 @@ use super::events::Action;
 use super::file::{EventKeys, Names};
 use super::network::{Directory, Network};
 use super::plan::MOST_FRAMES;
+use crate::device::Top;
 use crate::device::netlist::Netlist;
 use sstdma_input::InputError;
 use sstdma_input::{nearest, quoted};
@@ -16,6 +17,8 @@ pub(crate) enum Upset {
     Corrupt,
     /// So many of these flip-flops are inverted.
     Flip { bits: usize, among: Range<usize> },
+    /// A register takes a value.
+    Set { register: Range<usize>, value: u32 },
 }
 
 impl Scenario {
@@ -29,7 +32,13 @@ impl Scenario {
         let (keys, key) = (&self.keys.event[index], |name: &str| format!("event.{index}.{name}"));
         for (name, given, verb, listed) in [
             ("bits", keys.bits.is_some(), "flip", &keys.flip),
-            ("register", keys.register.is_some(), "flip", &keys.flip),
+            (
+                "register",
+                keys.register.is_some() && keys.set.0.is_empty(),
+                "flip or set",
+                &keys.flip,
+            ),
+            ("value", keys.value.is_some(), "set", &keys.set),
             ("radius", keys.radius.is_some(), "jam", &keys.jam),
             ("lasting", keys.lasting.is_some(), "jam", &keys.jam),
         ] {
@@ -51,13 +60,10 @@ impl Scenario {
                 .into_iter()
                 .map(|node| Action::Upset(node, Upset::Corrupt)),
         );
-        if !keys.flip.0.is_empty() {
-            let flip = self.flip(keys, &key)?;
-            actions.extend(
-                nodes("flip", &keys.flip)?
-                    .into_iter()
-                    .map(|node| Action::Upset(node, flip.clone())),
-            );
+        for (verb, listed) in [("flip", &keys.flip), ("set", &keys.set)] {
+            for node in nodes(verb, listed)? {
+                actions.push(Action::Upset(node, self.upset(verb, keys, &key)?));
+            }
         }
         let mut timed: Vec<_> = actions.into_iter().map(|action| (keys.frame, action)).collect();
 
@@ -88,22 +94,34 @@ impl Scenario {
         Ok(timed)
     }
 
-    fn flip(&self, keys: &EventKeys, key: &dyn Fn(&str) -> String) -> Result<Upset, InputError> {
-        let (netlist, _) = Netlist::current().map_err(|error| self.error(&key("flip"), error))?;
+    fn upset(
+        &self,
+        verb: &str,
+        keys: &EventKeys,
+        key: &dyn Fn(&str) -> String,
+    ) -> Result<Upset, InputError> {
+        let top = if self.has_mesh() { Top::Mesh } else { Top::Core };
+        let (netlist, _) = Netlist::current(top).map_err(|error| self.error(&key(verb), error))?;
         let registers = netlist.register_places();
-        let among = match &keys.register {
-            None => 0..netlist.flip_flops(),
-            Some(name) => registers.get(name).cloned().ok_or_else(|| {
+        let find = |name: &String| {
+            let in_the_core = || registers.get(&[top.core_prefix(), name].concat());
+            registers.get(name).or_else(in_the_core).cloned().ok_or_else(|| {
                 let advice = nearest(name, registers.keys().map(String::as_str));
-                self.error(
-                    &key("register"),
-                    format!("the core has no register {}{advice}", quoted(name)),
-                )
-            })?,
+                let cause = format!("the {} has no register {}{advice}", top.name(), quoted(name));
+                self.error(&key("register"), cause)
+            })
         };
-        Ok(Upset::Flip {
-            bits: self.within(&key("bits"), keys.bits.unwrap_or(1) as usize, 1..=among.len())?,
-            among,
-        })
+        let register = keys.register.as_ref().map(find).transpose()?;
+        if verb == "flip" {
+            let among = register.unwrap_or(0..netlist.flip_flops());
+            let bits =
+                self.within(&key("bits"), keys.bits.unwrap_or(1) as usize, 1..=among.len())?;
+            return Ok(Upset::Flip { bits, among });
+        }
+        let Some((register, value)) = register.zip(keys.value) else {
+            return Err(self.error(&key(verb), "set needs a register and a value"));
+        };
+        let greatest = u32::MAX >> 32_usize.saturating_sub(register.len());
+        Ok(Upset::Set { value: self.within(&key("value"), value, 0..=greatest)?, register })
     }
 }

@@ -1,7 +1,8 @@
 //! Where pulses and slots lie in true time, in ticks.
 //!
 //! The run has a grid, by which events are played and frames are counted. Each node has one too,
-//! by which its pulses come, and it need not be the run's.
+//! by which its pulses come, and it need not be the run's. Nodes that sync by air keep to neither,
+//! unless they follow a pulse.
 
 use super::{NodeTime, Plan};
 use sstdma_model::timing::Timer;
@@ -37,13 +38,17 @@ impl Grid {
         // A pulse restarts most nodes, so a corrupt state first gets a frame to do its worst in.
         // With no half slot more, one that looks like a pulse would be aligned a frame early.
         let first_pulse = first_pulse
-            + if plan.corrupt {
+            + if plan.corrupt && !timing.syncs_by_air() {
                 ticks((2 * slots + 1) * settings.slot_clocks() / 2).ceil()
             } else {
                 0.0
             };
         let pulse_ticks = ticks(plan.pulse_clocks);
-        let before_lock = if timing.discipline.is_some() { PULSES_BEFORE_LOCK } else { 0.0 };
+        let before_lock = if timing.discipline.is_some() && !timing.syncs_by_air() {
+            PULSES_BEFORE_LOCK
+        } else {
+            0.0
+        };
         Self {
             slots,
             first_pulse,

@@ -63,6 +63,17 @@ impl Scenario {
         self.keys.mac.echo || self.syncs_by_air()
     }
 
+    /// Refuses a key that is `given` where the nodes have a common pulse.
+    pub(super) fn only_by_air(&self, key: &str, given: bool) -> Result<(), InputError> {
+        if given && !self.syncs_by_air() {
+            let name = key.rsplit('.').next().unwrap_or(key);
+            return Err(
+                self.error(key, format!("{name} needs --sync air, or sync = \"air\" under [mac]"))
+            );
+        }
+        Ok(())
+    }
+
     /// Who must not share a slot.
     pub(super) fn conflicts(&self, sensing: &Arc<Graph>) -> Result<Arc<Graph>, InputError> {
         Links::conflicts(sensing, self.keys.mac.echo).map_err(|cause| self.error("mac.echo", cause))

@@ -175,6 +175,11 @@ impl Plan {
         self.network.movement.is_some()
     }
 
+    /// Each node is switched on at its own moment of frame 0. A corrupt start has random times already.
+    pub(crate) fn powers_up_at_random(&self) -> bool {
+        self.settings.timing().syncs_by_air() && !self.corrupt
+    }
+
     /// Only the gates can play such faults.
     pub(crate) fn upsets_flip_flops(&self) -> bool {
         self.corrupt

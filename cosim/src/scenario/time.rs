@@ -9,6 +9,7 @@ use sstdma_input::InputError;
 use sstdma_input::units::Ratio;
 
 const MOST_CLOCK_ERROR: f64 = 0.01;
+const MOST_FOREIGN: f64 = 1000.0;
 pub(crate) const POWER_UP_RESET_CLOCKS: u64 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,6 +37,11 @@ pub(crate) struct TimePlan {
     pub stray_pulses: f64,
     pub false_carrier: f64,
     pub missed_carrier: f64,
+    /// The mean number in a frame.
+    pub foreign_bursts: f64,
+    pub foreign_packets: f64,
+    /// Where nodes sync by air, those that have a pulse at the start. Otherwise all do.
+    pub pulsed: Option<Vec<bool>>,
 }
 
 impl TimePlan {
@@ -45,6 +51,7 @@ impl TimePlan {
 
     pub fn is_perfect(&self) -> bool {
         !self.pulses_differ()
+            && self.pulsed.is_none()
             && !self.keeps_disturbing()
             && self.ticks_per_clock == 1.0
             && self.nodes.iter().all(|node| *node == NodeTime::default())
@@ -52,7 +59,9 @@ impl TimePlan {
 
     /// These faults may rightly cost a node its slot at any time.
     pub fn keeps_disturbing(&self) -> bool {
-        self.lost_pulses + self.stray_pulses + self.false_carrier + self.missed_carrier > 0.0
+        let of_the_air =
+            self.false_carrier + self.missed_carrier + self.foreign_bursts + self.foreign_packets;
+        self.lost_pulses + self.stray_pulses + of_the_air > 0.0
     }
 }
 
@@ -92,9 +101,12 @@ impl Scenario {
             })
         };
         let directory = std::cell::LazyCell::new(|| Directory::new(names));
+        let mut pulsed = vec![false; names.len()];
         for (index, own) in self.keys.node.iter().enumerate() {
             let key = |name: &str| format!("node.{index}.{name}");
+            self.only_by_air(&key("pulse"), own.pulse.is_some())?;
             for node in own.name.0.iter().filter_map(|name| directory.find(name).ok()) {
+                pulsed[node] = own.pulse.unwrap_or(pulsed[node]);
                 let time = &mut nodes[node];
                 let error = own.clock_error.unwrap_or(Ratio(time.clock_error));
                 time.clock_error = ppm(&key("clock_error"), error, -MOST_CLOCK_ERROR)?;
@@ -116,6 +128,10 @@ impl Scenario {
         let jitter = jitter.or(radio.map(|radio| radio.budget.pulse_error)).unwrap_or(0.0);
         let chance =
             |name: &str, chance: f64| self.within(&format!("faults.{name}"), chance, 0.0..=1.0);
+        let rate = |name: &str, rate: f64| {
+            self.within(&format!("faults.{name}"), rate, 0.0..=MOST_FOREIGN)
+        };
+        self.only_by_air("faults.foreign_packets", keys.foreign_packets > 0.0)?;
         Ok(TimePlan {
             ticks_per_clock,
             nodes,
@@ -125,6 +141,9 @@ impl Scenario {
             stray_pulses: chance("stray_pulses", keys.stray_pulses)?,
             false_carrier: chance("false_carrier", keys.false_carrier)?,
             missed_carrier: chance("missed_carrier", keys.missed_carrier)?,
+            foreign_bursts: rate("foreign_bursts", keys.foreign_bursts)?,
+            foreign_packets: rate("foreign_packets", keys.foreign_packets)?,
+            pulsed: self.syncs_by_air().then_some(pulsed),
         })
     }
 }

@@ -20,6 +20,7 @@ pub(crate) struct Cue<'a> {
 
 pub(crate) struct FrameCue<'a> {
     pub number: u64,
+    pub ticks: Range<u64>,
     pub actions: &'a [(u64, Action)],
     /// The nodes that those strike.
     pub struck: Vec<usize>,
@@ -66,7 +67,13 @@ impl<'a> EventPlayer<'a> {
             joined: plan.events.present.clone(),
             present: Arc::default(),
             places,
-            links: Arc::new(Links { sensing, data, conflicts, places: None }),
+            links: Arc::new(Links {
+                peers: Arc::clone(&sensing),
+                sensing,
+                data,
+                conflicts,
+                places: None,
+            }),
             playback: network.movement.as_ref().map(|movement| movement.file.play()).transpose()?,
             sides: vec![0; plan.names().len()],
             jams: 0,
@@ -102,7 +109,9 @@ impl<'a> EventPlayer<'a> {
             self.move_to(number)?;
         }
         let (present, links) = (Arc::clone(&self.present), Arc::clone(&self.links));
-        Ok(FrameCue { number, actions, struck, present, links })
+        let slots = u64::from(self.plan.settings.protocol().slots);
+        let ticks = self.grid.start_of(number * slots)..self.grid.start_of((number + 1) * slots);
+        Ok(FrameCue { number, ticks, actions, struck, present, links })
     }
 
     /// Does what an action does to the network as a whole, and gives the nodes that it strikes.
@@ -126,6 +135,7 @@ impl<'a> EventPlayer<'a> {
                 nodes.iter().for_each(|&node| self.sides[node] = side);
                 nodes.clone()
             }
+            Action::Pulse(..) => Vec::new(),
             Action::Merge => {
                 // It strikes the two ends of each link that comes back.
                 let sides = std::mem::replace(&mut self.sides, vec![0; self.joined.len()]);
@@ -155,14 +165,19 @@ impl<'a> EventPlayer<'a> {
         let in_ticks = |scale: f64| {
             self.places.iter().map(|place| place.unwrap_or_default().map(|at| at * scale)).collect()
         };
-        let conflicts = match Arc::ptr_eq(&sensing, &network.sensing) {
+        let timing = self.plan.settings.timing();
+        let peers = match timing.syncs_by_air() {
+            true => Links::peers_by_air(&sensing, &data),
+            false => Arc::clone(&sensing),
+        };
+        let conflicts = match Arc::ptr_eq(&peers, &network.sensing) {
             true => Arc::clone(&network.conflicts),
-            false => Links::conflicts(&sensing, self.plan.settings.timing().has_echo())
-                .map_err(InputError::new)?,
+            false => Links::conflicts(&peers, timing.has_echo()).map_err(InputError::new)?,
         };
         self.links = Arc::new(Links {
             sensing,
             data,
+            peers,
             conflicts,
             places: self.plan.ticks_per_unit.map(in_ticks),
         });

@@ -4,6 +4,7 @@
 //! it numbers from 0, and learns of the others' transmissions by [`Transmission`]s.
 
 mod events;
+mod marks;
 mod medium;
 mod noise;
 mod pulses;
@@ -19,11 +20,15 @@ pub(crate) use upsets::Upsets;
 
 use crate::device::pins::ports::output;
 use crate::device::pins::{Activity, Burst, Clocks, Inputs, Keying, Planes, Vectors};
+use crate::due::TickQueue;
+use crate::random::{Purpose, stream};
 use crate::scenario::{Action, Grid, Plan};
 use crate::world::Links;
+use marks::Marks;
 use medium::{Change, Medium};
 use noise::NoisyMedium;
 use pulses::Pulses;
+use rand::RngExt;
 use receivers::Receivers;
 use sources::Sources;
 use std::ops::Range;
@@ -37,7 +42,10 @@ pub(crate) struct Stimulus<'a> {
     sources: Sources<'a>,
     transmitters: Transmitters<'a>,
     receivers: Receivers,
+    marks: Marks<'a>,
     entropy: Vec<u32>,
+    /// Nodes that are about to be switched on, and whether each is then in the network.
+    power_ups: TickQueue<(usize, bool)>,
 }
 
 /// What only the sources and the air know of the packets.
@@ -58,14 +66,17 @@ impl<'a> Stimulus<'a> {
         (clocks, present): (&Clocks, &[bool]),
         inputs: &mut Inputs,
     ) -> Self {
-        present.iter().enumerate().for_each(|(node, &there)| inputs.enable(node, there));
+        let (by_air, is_on) = (plan.settings.timing().syncs_by_air(), !plan.powers_up_at_random());
+        present.iter().enumerate().for_each(|(node, &there)| inputs.enable(node, there && is_on));
         Self {
             plan,
             pulses: Pulses::new(plan, grid, nodes.start, clocks),
-            air: NoisyMedium::new(plan, Medium::new(plan.delays, nodes.clone())),
+            air: NoisyMedium::new(plan, Medium::new(plan.delays, nodes.clone(), by_air)),
             sources: Sources::new(plan, nodes.clone(), inputs),
             transmitters: Transmitters::new(plan, nodes.clone()),
             receivers: Receivers::new(nodes.len(), &mut inputs.planes),
+            marks: Marks::new(plan, nodes.start),
+            power_ups: TickQueue::default(),
             entropy: vec![0; nodes.len().next_multiple_of(64)],
             nodes,
         }
@@ -87,11 +98,15 @@ impl<'a> Stimulus<'a> {
             || self.draw_entropy(cue.slot, inputs),
         );
         self.air.raise_false_carriers(cue.slot, cue.ticks.clone());
+        self.air.let_strangers_in(cue.slot, cue.ticks.clone());
         let Some(frame) = &cue.frame else { return };
         for (_, action) in frame.actions {
             match action {
                 Action::Restart(node) if self.nodes.contains(node) => {
                     self.pulses.restart(node - self.nodes.start, clocks)
+                }
+                Action::Pulse(node, on) if self.nodes.contains(node) => {
+                    self.pulses.connect(node - self.nodes.start, *on, clocks)
                 }
                 Action::Jam(nodes) => self.air.jam(nodes, 1, inputs),
                 Action::EndJam(nodes) => self.air.jam(nodes, -1, inputs),
@@ -99,6 +114,11 @@ impl<'a> Stimulus<'a> {
             }
         }
         for (node, &there) in frame.present[self.nodes.clone()].iter().enumerate() {
+            if frame.number == 0 && self.plan.powers_up_at_random() {
+                let mut rng = stream(self.plan.seed, Purpose::PowerUp, self.nodes.start + node, 0);
+                self.power_ups.add(rng.random_range(frame.ticks.clone()), (node, there));
+                continue;
+            }
             if there && !inputs.nodes[node].enable {
                 self.sources.wait_from(clocks.tick, node);
             }
@@ -127,11 +147,18 @@ impl<'a> Stimulus<'a> {
 
     /// Gives every input its value for the tick.
     pub fn drive(&mut self, clocks: &Clocks, links: &Links, inputs: &mut Inputs) {
+        while let Some((_, (node, there))) = self.power_ups.take_due(clocks.tick) {
+            self.pulses.restart(node, clocks);
+            inputs.enable(node, there);
+        }
         self.pulses.drive(clocks, &mut inputs.planes);
         self.sources.drive(clocks.tick, inputs);
         self.transmitters.drive(clocks.tick, inputs);
         self.air.drive(clocks.tick, links, inputs, |arrival| self.receivers.start(arrival));
         self.receivers.drive(clocks.tick, &mut inputs.planes);
+        if let Some(marked) = &mut self.air.medium.marked {
+            self.marks.drive(clocks.tick, marked.drain(..), &mut inputs.planes);
+        }
     }
 
     /// Answers the hardware's outputs, as the tick ends.
@@ -169,6 +196,7 @@ impl<'a> Stimulus<'a> {
             }
         }
         self.receivers.react(outputs, &clocks.clocked, &mut inputs.planes);
+        self.marks.react(&clocks.clocked, &mut inputs.planes);
     }
 
     /// No input changes before this tick, unless an output does or a cue comes.
@@ -177,7 +205,8 @@ impl<'a> Stimulus<'a> {
             return now + 1;
         }
         let of_packets = self.sources.next_tick().min(self.transmitters.next_tick());
-        of_packets.min(self.pulses.next_tick()).min(self.air.next_tick())
+        let of_time = self.pulses.next_tick().min(self.power_ups.earliest());
+        of_packets.min(of_time).min(self.air.next_tick()).min(self.marks.next_tick(now))
     }
 
     /// No packet that has been sent is still on its way to an upper layer.

@@ -1,12 +1,15 @@
-//! Faults of the air, around a medium that has none: false and missed carriers, and jammers.
+//! Faults of the air, around a medium that has none: false and missed carriers, jammers, and
+//! the transmitters of other systems.
 
-use super::medium::{Arrival, Medium, Transmission};
+use super::medium::{Arrival, Medium, Payload, Transmission};
 use crate::device::pins::Inputs;
 use crate::due::TickQueue;
-use crate::random::{Purpose, stream};
+use crate::random::{Purpose, Stream, stream};
 use crate::scenario::Plan;
 use crate::world::Links;
 use rand::RngExt;
+use sstdma_model::STAMP_BYTES;
+use sstdma_model::timing::mesh::Time;
 use std::ops::Range;
 
 pub(super) struct NoisyMedium<'a> {
@@ -38,6 +41,40 @@ impl<'a> NoisyMedium<'a> {
                 self.false_carriers.add(start + rng.random_range(1..=longest), (index, -1));
             }
         }
+    }
+
+    /// For the `slot`-th slot of the run. A burst lasts half a data window.
+    pub fn let_strangers_in(&mut self, slot: u64, ticks: Range<u64>) {
+        let Plan { time, delays, settings, seed, .. } = self.plan;
+        let (timing, slots) = (settings.timing(), f64::from(settings.protocol().slots));
+        for (kind, rate) in [time.foreign_bursts, time.foreign_packets]
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, rate)| rate > 0.0)
+        {
+            let mut rng = stream(*seed, Purpose::Foreign, kind, slot);
+            for _ in 0..(rate / slots + rng.random::<f64>()) as u64 {
+                let start = rng.random_range(ticks.clone());
+                let payload = (kind == 1).then(|| self.foreign_packet(&mut rng));
+                let length = match &payload {
+                    Some(packet) => delays.preamble + delays.body_ticks(packet.bytes.len() as u32),
+                    None => (f64::from(timing.data_clocks / 2) * time.ticks_per_clock) as u64,
+                };
+                self.medium.intrude(start..start + length, payload);
+            }
+        }
+    }
+
+    /// Random bytes, or the latest of all times under a tag that is wrong in one bit.
+    fn foreign_packet(&self, rng: &mut Stream) -> Payload {
+        let timing = self.plan.settings.timing();
+        let length = rng.random_range(1..=STAMP_BYTES + timing.max_bytes);
+        let mut bytes = Vec::from_iter((0..length).map(|_| rng.random::<u8>()));
+        if let Some(stamp) = bytes.first_chunk_mut().filter(|_| rng.random()) {
+            let tag = timing.mesh.unwrap_or_default().tag ^ 1 << rng.random_range(0..20);
+            *stamp = Time { frames: u32::MAX, slot: 0 }.stamp(tag);
+        }
+        Payload { bytes: bytes.into(), whole: true, counts: false }
     }
 
     /// A jammer comes (+1) or goes (−1) at these nodes of the network.

@@ -1,7 +1,7 @@
 //! Each node's clock, pulse and reset.
 
 use crate::device::pins::ports::input;
-use crate::device::pins::{Clocks, Crystal, Planes};
+use crate::device::pins::{Clocks, Cohort, Crystal, Planes};
 use crate::due::{Alarms, NEVER};
 use crate::random::{Purpose, stream};
 use crate::scenario::{Action, Grid, NodeTime, POWER_UP_RESET_CLOCKS, Plan};
@@ -14,8 +14,9 @@ const PULSE_WIDTH_CLOCKS: f64 = 4.0;
 /// The nodes whose time is perfect make one cohort, and each other node is alone.
 pub(crate) fn clocks(plan: &Plan, nodes: Range<usize>) -> Clocks {
     let (time, own) = (&plan.time, &plan.time.nodes[nodes.clone()]);
-    let mut apart: Vec<bool> =
-        own.iter().map(|node| *node != NodeTime::default() || time.pulses_differ()).collect();
+    let all_differ = time.pulses_differ() || time.pulsed.is_some();
+    let mut apart =
+        Vec::from_iter(own.iter().map(|node| *node != NodeTime::default() || all_differ));
     for (_, action) in &plan.events.actions {
         if let Action::Restart(node) = action
             && nodes.contains(node)
@@ -33,12 +34,13 @@ pub(crate) fn clocks(plan: &Plan, nodes: Range<usize>) -> Clocks {
 }
 
 /// A cohort's two pins.
-#[derive(Clone)]
 struct Pins {
     /// The ticks in which the pulse will be high, earliest first.
     pulses: VecDeque<Range<u64>>,
     /// The first clock without a reset.
     reset_until: u64,
+    /// Without it, the pulse pin stays low.
+    has_pulse: bool,
 }
 
 pub(super) struct Pulses<'a> {
@@ -56,7 +58,12 @@ impl<'a> Pulses<'a> {
     pub fn new(plan: &'a Plan, grid: Grid, first_node: usize, clocks: &Clocks) -> Self {
         // A corrupt start must do without.
         let reset_until = if plan.corrupt { 0 } else { POWER_UP_RESET_CLOCKS };
-        let cohorts = vec![Pins { pulses: VecDeque::new(), reset_until }; clocks.cohorts.len()];
+        let pins = |cohort: &Cohort| {
+            let has_pulse =
+                plan.time.pulsed.as_ref().is_none_or(|pulsed| pulsed[first_node + cohort.leader]);
+            Pins { pulses: VecDeque::new(), reset_until, has_pulse }
+        };
+        let cohorts = Vec::from_iter(clocks.cohorts.iter().map(pins));
         let changes = Alarms::new(cohorts.len(), 0);
         Self { plan, grid, first_node, cohorts, changes, planned: 0, plan_at: 0 }
     }
@@ -68,18 +75,24 @@ impl<'a> Pulses<'a> {
         self.changes.set(cohort, clocks.tick);
     }
 
+    pub fn connect(&mut self, node: usize, has_pulse: bool, clocks: &Clocks) {
+        let cohort = clocks.cohort_of(node);
+        self.cohorts[cohort].has_pulse = has_pulse;
+        self.changes.set(cohort, clocks.tick);
+    }
+
     pub fn drive(&mut self, clocks: &Clocks, planes: &mut Planes) {
         let tick = clocks.tick;
         while self.plan_at <= tick {
             self.plan_pulse(clocks);
         }
         self.changes.ring(tick, |cohort| {
-            let Pins { pulses, reset_until } = &mut self.cohorts[cohort];
+            let Pins { pulses, reset_until, has_pulse } = &mut self.cohorts[cohort];
             while pulses.pop_front_if(|high| high.end <= tick).is_some() {}
             let pulse = pulses.front().is_some_and(|high| high.start <= tick);
             let reset = clocks.clock(cohort) < *reset_until;
             for &nodes in &clocks.cohorts[cohort].members.words {
-                planes.fill(input::pulse, nodes, pulse);
+                planes.fill(input::pulse, nodes, pulse && *has_pulse);
                 planes.fill(input::reset, nodes, reset);
             }
             match pulses.front() {

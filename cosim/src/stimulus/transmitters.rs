@@ -7,6 +7,7 @@ use crate::due::TickQueue;
 use crate::random::{Purpose, stream};
 use crate::scenario::Plan;
 use rand::RngExt;
+use sstdma_model::STAMP_BYTES;
 use std::ops::Range;
 
 #[derive(Clone, Default)]
@@ -88,11 +89,15 @@ impl<'a> Transmitters<'a> {
 
     /// The transmitter has gone off. Gives what went out, if anything did.
     pub fn end(&mut self, node: usize, outputs: &Planes, inputs: &mut Inputs) -> Option<Payload> {
-        let whole = inputs.nodes[node].phy_tx_done && outputs.is_high(output::sent, node);
+        // The mesh's `tx_en` falls a clock after `sent`, and a lone stamp has none.
+        let timing = self.plan.settings.timing();
+        let whole = inputs.nodes[node].phy_tx_done
+            && (timing.mesh.is_some() || outputs.is_high(output::sent, node));
         inputs.phy_tx_ready(node, false);
         inputs.phy_tx_done(node, false);
         let phy = &mut self.phys[node];
         phy.epoch += 1;
-        (!phy.bytes.is_empty()).then(|| Payload { bytes: phy.bytes[..].into(), whole })
+        let counts = !timing.syncs_by_air() || phy.bytes.len() > STAMP_BYTES as usize;
+        (!phy.bytes.is_empty()).then(|| Payload { bytes: phy.bytes[..].into(), whole, counts })
     }
 }

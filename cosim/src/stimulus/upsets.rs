@@ -2,7 +2,7 @@
 
 use super::Cue;
 use crate::device::engine::{FlipFlops, Hardware};
-use crate::device::netlist::quiet::keeps_time;
+use crate::device::netlist::counters::{is_of_the_timer, keeps_time};
 use crate::device::pins::{Clocks, Planes};
 use crate::due::TickQueue;
 use crate::random::{Purpose, Stream, stream};
@@ -17,7 +17,7 @@ pub(crate) struct Upsets<'a> {
     nodes: Range<usize>,
     hardware: Box<dyn Hardware>,
     due: TickQueue<(usize, &'a Upset)>,
-    /// The nodes that the last tick began by striking, and whether in the timekeeper.
+    /// The nodes that the last tick began by striking, and whether in what keeps their time.
     pub struck: Vec<(usize, bool)>,
 }
 
@@ -67,9 +67,22 @@ impl<'a> Upsets<'a> {
                 let chosen = rand::seq::index::sample(&mut rng, among.len(), *bits);
                 chosen.iter().map(|index| among.start + index).collect()
             }
+            Upset::Set { register, value } => {
+                let wanted = |bit: usize| {
+                    value
+                        .checked_shr((bit - register.start) as u32)
+                        .is_some_and(|rest| rest & 1 == 1)
+                };
+                register
+                    .clone()
+                    .filter(|&bit| flip_flops.is_high(node, bit) != wanted(bit))
+                    .collect()
+            }
         };
         chosen.iter().for_each(|&flip_flop| flip_flops.flip(node, flip_flop));
-        let mut of_timer = flip_flops.registers().iter().filter(|(name, _)| keeps_time(name));
+        let is_timer =
+            if self.plan.settings.timing().syncs_by_air() { keeps_time } else { is_of_the_timer };
+        let mut of_timer = flip_flops.registers().iter().filter(|(name, _)| is_timer(name));
         let hits_timer = of_timer.any(|(_, bits)| chosen.iter().any(|bit| bits.contains(bit)));
         self.struck.push((node, hits_timer));
     }

@@ -7,6 +7,8 @@ use std::sync::Arc;
 pub(crate) struct Links {
     pub sensing: Arc<Graph>,
     pub data: Arc<Graph>,
+    /// Those who sense each other and can share a time. The others are foreign energy to each other.
+    pub peers: Arc<Graph>,
     /// Who must not share a slot.
     pub conflicts: Arc<Graph>,
     /// Each node's place, in ticks of travel. Without them, every link has the full delay.
@@ -29,6 +31,30 @@ pub(crate) fn neighbours_among<'a>(
 }
 
 impl Links {
+    /// Where time travels in stamps: those of `sensing` that a chain of `data` links joins.
+    pub fn peers_by_air(sensing: &Arc<Graph>, data: &Graph) -> Arc<Graph> {
+        let mut islands = vec![usize::MAX; data.len()];
+        for first in 0..data.len() {
+            let mut reached = vec![first];
+            while let Some(node) = reached.pop() {
+                if islands[node] == usize::MAX {
+                    islands[node] = first;
+                    reached.extend(data.neighbours(node).iter().map(|&next| next as usize));
+                }
+            }
+        }
+        let share_an_island = |a: usize, b: usize| islands[a] == islands[b];
+        match sensing.edges().all(|(a, b)| share_an_island(a as usize, b as usize)) {
+            true => Arc::clone(sensing),
+            false => Arc::new(sensing.keeping(share_an_island)),
+        }
+    }
+
+    /// Some nodes sense others whose time they cannot learn.
+    pub fn has_strangers(&self) -> bool {
+        !Arc::ptr_eq(&self.peers, &self.sensing)
+    }
+
     /// Who must not share a slot: those who sense each other, and with the echo those two hops apart.
     pub fn conflicts(sensing: &Arc<Graph>, echo: bool) -> Result<Arc<Graph>, String> {
         if !echo {

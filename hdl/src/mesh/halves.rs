@@ -77,7 +77,7 @@ impl Logic for Halves {
         // The end of the half ends both, so missing the count does no harm.
         self.past_delay.d.next = self.goes_on.val()
             & (self.past_delay.q.val()
-                | (bit_cast::<16, 24>(self.count.q.val()) >= self.delay_clocks.val()));
+                | (self.count.q.val() >= bit_cast::<24, 16>(self.delay_clocks.val())));
         self.past_echo.d.next = self.goes_on.val()
             & (self.past_echo.q.val() | (self.count.q.val() == self.echo_clocks.val()));
         self.was_past_delay.d.next = self.past_delay.q.val();

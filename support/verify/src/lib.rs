@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use circuit::Circuit;
 pub(crate) use harness::{Goal, harness};
 use sstdma_cosim::Error;
-use sstdma_cosim::internal::Netlist;
+use sstdma_cosim::internal::{Netlist, Top};
 pub use sstdma_hdl::formal::Finding;
 use sstdma_hdl::formal::{Method, Property};
 
@@ -47,9 +47,12 @@ pub fn prove(property: &Property, design: &str) -> Result<Finding, Error> {
     })
 }
 
-/// The lemma by which engine `netlist` skips quiet time, on the gates that it runs.
+/// The lemma by which engine `netlist` skips quiet time, on the gates of each design.
 pub fn prove_quiet_time() -> Result<Finding, Error> {
-    Netlist::current()?.0.prove_quiet_time()
+    match Netlist::current(Top::Core)?.0.prove_quiet_time()? {
+        Finding::Proved => Netlist::current(Top::Mesh)?.0.prove_quiet_time(),
+        failure => Ok(failure),
+    }
 }
 
 pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {

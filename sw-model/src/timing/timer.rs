@@ -100,7 +100,8 @@ impl Timer {
 
     /// An undisciplined timer that has had a pulse, in the first clock of a frame.
     pub fn opening_a_frame(clock: u64, settings: &Settings) -> Self {
-        let pins = TimerPins { guard: true, pulse_seen: true, locked: true, ..TimerPins::default() };
+        let pins =
+            TimerPins { guard: true, pulse_seen: true, locked: true, ..TimerPins::default() };
         let mut timer = Self { next_at: clock, ..Self::default() };
         timer.last = Moment { clock: clock - 1, pins, aligned: true, ..Moment::default() };
         timer.tracker.lock = Lock::Locked;

@@ -2,8 +2,8 @@
 
 use super::node_by_node::Simulator;
 use super::wrapper;
+use crate::device::Top;
 use crate::device::pins::NodeSet;
-use crate::device::pins::ports::{INPUT_BITS, OUTPUT_BITS};
 use crate::error::Error;
 use sstdma_model::Settings;
 use sstdma_toolchain::{Program, Temporary, Tool, ToolError, scratch_dir, write_whole};
@@ -20,15 +20,16 @@ pub(super) struct Icarus {
 }
 
 impl Icarus {
-    pub fn start(settings: &Settings, count: usize, core: &str) -> Result<Self, Error> {
+    pub fn start(settings: &Settings, count: usize, design: &str) -> Result<Self, Error> {
         let (iverilog, vvp) = (Tool::IVERILOG.find()?, Tool::VVP.find()?);
         let folder = scratch_dir()?;
         let node = wrapper::node_verilog(settings);
         write_whole(
             &folder.path().join("bench.v"),
-            [core, &node, include_str!("icarus_bench.v")].join("\n"),
+            [design, &node, include_str!("icarus_bench.v")].join("\n"),
         )?;
-        let sizes = [("NODES", count), ("INPUT_BITS", INPUT_BITS), ("OUTPUT_BITS", OUTPUT_BITS)];
+        let [input_bits, output_bits] = Top::of(settings).bits();
+        let sizes = [("NODES", count), ("INPUT_BITS", input_bits), ("OUTPUT_BITS", output_bits)];
         let [nodes, inputs, outputs] = sizes.map(|(name, size)| format!("-Pbench.{name}={size}"));
         iverilog.run(folder.path(), &[&nodes, &inputs, &outputs, "-o", "bench.vvp", "bench.v"])?;
 

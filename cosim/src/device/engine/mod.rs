@@ -12,12 +12,13 @@ mod verilator_build;
 mod wrapper;
 
 use self::rust_hdl::RustHdl;
-use crate::device::netlist::quiet::COUNTERS;
+use crate::device::Top;
+use crate::device::netlist::counters::counters;
 use crate::device::netlist::{Netlist, Registers};
 use crate::device::pins::{Clocks, Planes, Vectors};
 use crate::error::Error;
 use node_by_node::{NodeByNode, Simulator};
-use sstdma_hdl::core_verilog;
+use sstdma_hdl::{Core, Mesh};
 use sstdma_input::InputError;
 use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
@@ -83,27 +84,32 @@ impl Engine {
     pub(crate) fn prepare(self, build: &Build) -> Result<Starter, Error> {
         self.check_size(build)?;
         let (settings, parallel) = (build.settings.clone(), build.threads > 1);
+        let top = Top::of(&settings);
         Ok(match self {
-            Self::RustHdl => Starter::node_by_node(build, move |nodes| {
-                Ok(RustHdl::new(&settings, nodes, parallel))
+            Self::RustHdl if top == Top::Core => Starter::node_by_node(build, move |nodes| {
+                Ok(RustHdl::<Core>::new(&settings, nodes, parallel))
             }),
-            Self::Icarus => prepare_icarus(build, core_verilog()),
+            Self::RustHdl => Starter::node_by_node(build, move |nodes| {
+                Ok(RustHdl::<Mesh>::new(&settings, nodes, parallel))
+            }),
+            Self::Icarus => prepare_icarus(build, top.verilog()),
             Self::Verilator => {
-                let library = verilator::Library::of_core(&settings)?;
+                let library = verilator::Library::with_constant(&settings)?;
                 Starter::node_by_node(build, move |nodes| Ok(library.start(&settings, nodes)))
             }
-            Self::Netlist => prepare_gates(build, &Netlist::current()?.0),
+            Self::Netlist => prepare_gates(build, &Netlist::current(top)?.0),
         })
     }
 }
 
-pub(crate) fn prepare_icarus(build: &Build, core: String) -> Starter {
+pub(crate) fn prepare_icarus(build: &Build, design: String) -> Starter {
     let settings = build.settings.clone();
-    Starter::node_by_node(build, move |nodes| icarus::Icarus::start(&settings, nodes, &core))
+    Starter::node_by_node(build, move |nodes| icarus::Icarus::start(&settings, nodes, &design))
 }
 
 pub(crate) fn prepare_gates(build: &Build, netlist: &Netlist) -> Starter {
-    gates::starter(build, netlist, (!build.every_clock && netlist.may_skip()).then_some(COUNTERS))
+    let skips = !build.every_clock && netlist.may_skip();
+    gates::starter(build, netlist, skips.then(|| counters(netlist.top)))
 }
 
 impl fmt::Display for Engine {
@@ -166,13 +172,13 @@ impl Starter {
         })
     }
 
-    /// A copy of the core for each of these clocks' nodes.
+    /// A copy of the design for each of these clocks' nodes.
     pub fn start(&self, clocks: &Clocks) -> Result<Box<dyn Hardware>, Error> {
         (self.start)(clocks)
     }
 }
 
-/// Many copies of the core.
+/// Many copies of the design.
 pub(crate) trait Hardware: Send {
     /// One tick: applies `inputs`, reads `outputs`, then gives an edge to the nodes that are clocked.
     /// `outputs` still holds what the last call left there.
@@ -201,7 +207,7 @@ pub(crate) trait FlipFlops {
     fn flip(&mut self, node: usize, flip_flop: usize);
 
     /// # Panics
-    /// If the core has no such register.
+    /// If the design has no such register.
     fn read(&self, node: usize, register: &str) -> u32 {
         let bits = self.registers()[register].clone().rev();
         bits.fold(0, |value, flip_flop| value << 1 | u32::from(self.is_high(node, flip_flop)))

@@ -1,10 +1,11 @@
-//! A user's own Verilog in place of the core: compiled once, and started as often as a run needs.
+//! A user's own Verilog in place of the core or the mesh: compiled once, and started as often as a run needs.
 
 use super::node_by_node::Simulator;
 use super::rtl_ports::{self, Ports};
 use super::rtl_sources::{Aliases, Sources};
 use super::verilator::{Library, Verilator};
 use super::{Build, Engine, Starter, verilator_build};
+use crate::device::Top;
 use crate::device::pins::NodeSet;
 use crate::error::Error;
 use sstdma_input::{InputError, nearest, quoted};
@@ -45,21 +46,22 @@ impl Rtl {
     }
 
     /// It reads the files every time, but builds only if their text is new.
-    pub fn compile(&self) -> Result<CompiledRtl, Error> {
+    pub fn compile(&self, design: Top) -> Result<CompiledRtl, Error> {
         let sources = Sources::read(&self.files)?;
-        let recipe = format!("{FLAGS} {}\n{}", self.top, Ports::of_the_core().glue());
+        let recipe = format!("{FLAGS} {}\n{}", self.top, Ports::of(design).glue());
         let path = verilator_build::cached(
             &[recipe.as_bytes(), &sources.text].concat(),
-            |verilator, folder| self.translate(&sources, verilator, folder),
+            |verilator, folder| self.translate(design, &sources, verilator, folder),
         )?;
         let library = Library::load(&path)?;
-        let ports = Ports::declared(&library.declarations.to_string_lossy());
+        let ports = Ports::declared(design, &library.declarations.to_string_lossy());
         Ok(CompiledRtl { library, ports, sources })
     }
 
     /// Leaves the design in `folder` as C++, and gives the C++ that reaches its ports.
     fn translate(
         &self,
+        design: Top,
         sources: &Sources,
         verilator: &Program,
         folder: &Path,
@@ -77,7 +79,8 @@ impl Rtl {
             let cause = "the RTL imports a C function by DPI, and no C can be linked with it";
             return Err(InputError::new(cause).into());
         }
-        let ports = Ports::declared(&read("Vnode.h").map_err(|error| verilator.failure(error))?);
+        let ports =
+            Ports::declared(design, &read("Vnode.h").map_err(|error| verilator.failure(error))?);
         ports.check(&self.top)?;
         Ok(ports.glue())
     }
@@ -139,8 +142,10 @@ impl CompiledRtl {
         let warning = |(start, items): (&str, Vec<String>)| {
             (!items.is_empty()).then(|| format!("{start}: {}", items.join("; ")))
         };
+        let extra =
+            format!("the {} has no such inputs, so they are held low", Top::of(settings).name());
         let lists = [
-            ("the core has no such inputs, so they are held low", self.ports.extra_inputs()),
+            (extra.as_str(), self.ports.extra_inputs()),
             ("the RTL ties settings to other values than the scenario's", wrong),
             ("the RTL has no port for these settings, so it must hold the scenario's", unknown),
         ];

@@ -1,7 +1,7 @@
-//! The ports of a user's top module: how they differ from the core's, and the C++ that reaches them.
+//! The ports of a user's top module: how they differ from ours, and the C++ that reaches them.
 
-use crate::device::pins::ports::{Port, input, output};
-use sstdma_hdl::Settings;
+use crate::device::Top;
+use crate::device::pins::ports::{Port, input};
 use sstdma_input::InputError;
 
 const SETTING_PREFIX: &str = "cfg_";
@@ -36,7 +36,7 @@ impl Direction {
 }
 
 struct Declared {
-    /// As in C++, which for the core's ports is as in Verilog.
+    /// As in C++, which for our ports is as in Verilog.
     name: String,
     direction: Direction,
     bits: usize,
@@ -85,25 +85,31 @@ impl Declared {
     }
 }
 
-pub(super) struct Ports(Vec<Declared>);
+pub(super) struct Ports {
+    declared: Vec<Declared>,
+    /// The design that the module stands in for.
+    design: Top,
+}
 
 impl Ports {
-    pub fn declared(header: &str) -> Self {
-        Self(header.lines().filter_map(Declared::parse).collect())
+    pub fn declared(design: Top, header: &str) -> Self {
+        Self { declared: header.lines().filter_map(Declared::parse).collect(), design }
     }
 
-    pub fn of_the_core() -> Self {
+    pub fn of(design: Top) -> Self {
         let port =
             |name: &str, direction, bits| Declared { name: name.to_owned(), direction, bits };
         let mut ports = vec![port("clock", Direction::In, 1)];
-        ports.extend(input::ALL.iter().map(|pin| port(pin.name, Direction::In, pin.width)));
-        ports.extend(output::ALL.iter().map(|pin| port(pin.name, Direction::Out, pin.width)));
-        ports.extend(constant_settings().map(|(_, name, bits)| port(&name, Direction::In, bits)));
-        Self(ports)
+        ports.extend(design.inputs().iter().map(|pin| port(pin.name, Direction::In, pin.width)));
+        ports.extend(design.outputs().iter().map(|pin| port(pin.name, Direction::Out, pin.width)));
+        ports.extend(
+            constant_settings(design).map(|(_, name, bits)| port(&name, Direction::In, bits)),
+        );
+        Self { declared: ports, design }
     }
 
     fn find(&self, name: &str) -> Option<&Declared> {
-        self.0.iter().find(|port| port.name == name)
+        self.declared.iter().find(|port| port.name == name)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -111,8 +117,8 @@ impl Ports {
     }
 
     fn extra(&self) -> impl Iterator<Item = &Declared> {
-        let core = Self::of_the_core();
-        self.0.iter().filter(move |port| !core.has(&port.name))
+        let ours = Self::of(self.design);
+        self.declared.iter().filter(move |port| !ours.has(&port.name))
     }
 
     pub fn extra_inputs(&self) -> Vec<String> {
@@ -122,8 +128,8 @@ impl Ports {
 
     /// Lists all that is wrong. A setting's port may be missing, since a design may tie it.
     pub fn check(&self, top: &str) -> Result<(), InputError> {
-        let (mut missing, mut faults) = (Vec::new(), Vec::new());
-        for wanted in Self::of_the_core().0 {
+        let (mut missing, mut faults, ours) = (Vec::new(), Vec::new(), self.design.name());
+        for wanted in Self::of(self.design).declared {
             match self.find(&wanted.name) {
                 Some(port) => faults.extend(port.difference_from(&wanted)),
                 None if wanted.name.starts_with(SETTING_PREFIX) => {}
@@ -133,19 +139,19 @@ impl Ports {
         if !missing.is_empty() {
             faults.push(format!("missing: {}", missing.join(", ")));
             let extra = Vec::from_iter(self.extra().map(Declared::verilog_name)).join(", ");
-            faults.extend((!extra.is_empty()).then(|| format!("not the core's: {extra}")));
+            faults.extend((!extra.is_empty()).then(|| format!("not the {ours}'s: {extra}")));
         }
         if faults.is_empty() {
             return Ok(());
         }
         let faults = faults.join("\n  ");
-        Err(InputError::new(format!("module {top} does not have the core's ports:\n  {faults}")))
+        Err(InputError::new(format!("module {top} does not have the {ours}'s ports:\n  {faults}")))
     }
 
     /// The functions that `verilator_nodes.cpp` calls. The declarations go into the library too,
     /// so that a run that finds it in the cache knows the ports without Verilator.
     pub fn glue(&self) -> String {
-        let configure: String = constant_settings()
+        let configure: String = constant_settings(self.design)
             .filter(|(_, name, _)| self.has(name))
             .map(|(index, name, _)| format!("node.{name} = settings[{index}];\n"))
             .collect();
@@ -153,11 +159,12 @@ impl Ports {
             let mask = port.extract(u128::MAX);
             format!("node.{} = inputs >> {} & {mask}u;\n", port.name, port.offset)
         };
-        let apply: String = input::ALL.iter().filter(|port| self.has(port.name)).map(set).collect();
+        let apply: String =
+            self.design.inputs().iter().filter(|port| self.has(port.name)).map(set).collect();
         let get =
             |port: &Port| format!("| (unsigned __int128)node.{} << {}\n", port.name, port.offset);
-        let shown: String = output::ALL.iter().map(get).collect();
-        let declarations: String = self.0.iter().map(Declared::line).collect();
+        let shown: String = self.design.outputs().iter().map(get).collect();
+        let declarations: String = self.declared.iter().map(Declared::line).collect();
         format!(
             "#define SSTDMA_RTL\n\
              static void configure(Vnode &node, const uint32_t *settings) {{\n{configure}}}\n\
@@ -169,8 +176,8 @@ impl Ports {
 }
 
 /// The index, port and width of each setting that is the same for every node and every clock.
-fn constant_settings() -> impl Iterator<Item = (usize, String, usize)> {
-    let all = Settings::ALL.iter().enumerate();
+fn constant_settings(design: Top) -> impl Iterator<Item = (usize, String, usize)> {
+    let all = design.settings().enumerate();
     all.map(|(index, setting)| (index, setting_port(setting.name), setting.bits))
         .filter(|(_, name, _)| input::ALL.iter().all(|port| port.name != name))
 }

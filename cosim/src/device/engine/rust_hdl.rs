@@ -1,49 +1,48 @@
 //! Steps the Rust modules themselves.
 
 use super::node_by_node::Simulator;
-use crate::device::pins::{NodeSet, ports};
+use crate::device::pins::NodeSet;
+use crate::device::pins::ports::Design;
 use rayon::prelude::*;
-
-use sstdma_hdl::{Clocked, Core};
 use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
 
-pub(super) struct RustHdl {
-    cores: Vec<Core>,
+pub(super) struct RustHdl<D> {
+    copies: Vec<D>,
     parallel: bool,
 }
 
-impl RustHdl {
+impl<D: Design> RustHdl<D> {
     pub fn new(settings: &Settings, nodes: usize, parallel: bool) -> Self {
         let values = settings.port_values();
         let configured = |_| {
-            let mut core = Core::default();
-            values.iter().for_each(|&(name, value)| core.cfg.set(name, value));
-            core
+            let mut design = D::default();
+            values.iter().for_each(|&(name, value)| design.set(name, value));
+            design
         };
-        Self { cores: (0..nodes).map(configured).collect(), parallel }
+        Self { copies: (0..nodes).map(configured).collect(), parallel }
     }
 }
 
-impl Simulator for RustHdl {
+impl<D: Design> Simulator for RustHdl<D> {
     fn tick(
         &mut self,
         inputs: &[u128],
         clocked: &NodeSet,
         outputs: &mut [u128],
     ) -> Result<(), ToolError> {
-        let tick = |(node, (core, output)): (usize, (&mut Core, &mut u128))| {
-            ports::drive(core, inputs[node]);
-            core.settle();
-            *output = ports::read(core);
+        let tick = |(node, (design, output)): (usize, (&mut D, &mut u128))| {
+            design.drive(inputs[node]);
+            design.settle();
+            *output = design.read();
             if clocked.has(node) {
-                core.edge();
+                design.edge();
             }
         };
         if self.parallel {
-            self.cores.par_iter_mut().zip(outputs).enumerate().for_each(tick);
+            self.copies.par_iter_mut().zip(outputs).enumerate().for_each(tick);
         } else {
-            self.cores.iter_mut().zip(outputs).enumerate().for_each(tick);
+            self.copies.iter_mut().zip(outputs).enumerate().for_each(tick);
         }
         Ok(())
     }

@@ -3,9 +3,9 @@
 
 use super::node_by_node::Simulator;
 use super::{verilator_build, wrapper};
+use crate::device::Top;
 use crate::device::pins::NodeSet;
 use crate::error::Error;
-use sstdma_hdl::core_verilog;
 use sstdma_model::Settings;
 use sstdma_toolchain::ToolError;
 use std::ffi::{CStr, c_char, c_void};
@@ -46,9 +46,10 @@ impl Library {
         })
     }
 
-    /// The core, with the settings as constants.
-    pub fn of_core(settings: &Settings) -> Result<Self, Error> {
-        let path = verilator_build::library(&(core_verilog() + &wrapper::node_verilog(settings)))?;
+    /// Our own design, with the settings as constants.
+    pub fn with_constant(settings: &Settings) -> Result<Self, Error> {
+        let verilog = Top::of(settings).verilog() + &wrapper::node_verilog(settings);
+        let path = verilator_build::library(&verilog)?;
         Ok(Self::load(&path)?)
     }
 
@@ -56,8 +57,8 @@ impl Library {
         let given = settings.port_values();
         let value = |name| given.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
         let settings =
-            Vec::from_iter(sstdma_hdl::Settings::ALL.iter().map(|setting| value(setting.name)));
-        // SAFETY: the library reads at most one value for each of the core's settings.
+            Vec::from_iter(Top::of(settings).settings().map(|setting| value(setting.name)));
+        // SAFETY: the library reads at most one value for each of its design's settings.
         let nodes = AtomicPtr::new(unsafe { (self.create)(count, settings.as_ptr()) });
         Verilator { library: self, nodes, count }
     }

@@ -1,5 +1,6 @@
-//! The core as gates of three inputs and flip-flops.
+//! The core or the mesh, as gates of three inputs and flip-flops.
 
+pub(crate) mod counters;
 pub(crate) mod quiet;
 mod shipped;
 mod synthesize;
@@ -7,6 +8,7 @@ mod text;
 
 pub use shipped::Provenance;
 
+use crate::device::Top;
 use crate::device::pins::ports::input;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -36,6 +38,7 @@ pub struct Bus {
 /// Every flip-flop of the Verilog is there, under its register's name, and powers up low.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Netlist {
+    pub top: Top,
     /// Of the Verilog that it was made from.
     fingerprint: u64,
     /// Of the lemma on quiet time, with the gates in it, if that was proved.

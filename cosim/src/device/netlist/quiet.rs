@@ -1,77 +1,25 @@
 //! The lemma by which engine `netlist` skips quiet time, and its proof.
 //!
-//! The **timekeeper** is the part of the core that follows the pulse and divides time. A clock is
-//! **quiet** if it adds one to each of the timekeeper's [`COUNTERS`] and changes nothing else in
-//! it. The lemma holds for every state and all settings, valid or not:
+//! The **timekeeper** is the part of a design that follows pulses and stamps, and divides time.
+//! What it reads besides itself and the settings is **watched**: in the core, `pulse` and `reset`.
+//! A clock is **quiet** if it adds one to each of the timekeeper's [`counters`] and changes nothing
+//! else in it. The lemma holds for every state and all settings, valid or not:
 //!
-//! 1. Outside reset, a quiet clock is followed by another, unless the pulse pin changes or a
+//! 1. Outside reset, a quiet clock is followed by another, unless something watched changes or a
 //!    counter has reached one of its limits.
-//! 2. The timekeeper reads only itself, `pulse`, `reset` and the settings.
+//! 2. The timekeeper reads only itself, the settings and what is watched.
 //! 3. No output, and no flip-flop outside the timekeeper, reads a counter.
 //!
-//! So the counters may stand still and be given their clocks later, while the rest of the core
+//! So the counters may stand still and be given their clocks later, while the rest of the design
 //! runs on: nothing can tell.
 
+use super::counters::{Base, Counter, Limit, counters, keeps_time};
 use super::{Netlist, Signal};
 use crate::error::Error;
 use sstdma_hdl::formal::Finding;
 use sstdma_toolchain::{Tool, fingerprint, scratch_dir, write_whole};
+use std::collections::BTreeSet;
 use std::fmt::Write;
-
-/// A value at which a counter makes something happen, modulo its range.
-#[derive(Clone, Copy, Debug)]
-pub struct Limit {
-    pub base: Base,
-    pub plus: i32,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Base {
-    Zero,
-    Setting(&'static str),
-    MinusSetting(&'static str),
-    /// One of the timekeeper's that is no counter.
-    Register(&'static str),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Counter<'a> {
-    pub register: &'static str,
-    pub limits: &'a [Limit],
-}
-
-const fn at(base: Base, plus: i32) -> Limit {
-    Limit { base, plus }
-}
-
-/// The one that is nearest to a limit most often comes first.
-pub const COUNTERS: &[Counter] = &[
-    Counter { register: "timer.count", limits: &[at(Base::Register("timer.length"), 0)] },
-    Counter {
-        register: "tracker.count",
-        limits: &[
-            at(Base::Setting("pulse_least_clocks"), 0),
-            at(Base::Setting("pulse_spread_clocks"), 0),
-            at(Base::Zero, 0),
-        ],
-    },
-    // As it wraps, `error1`, which is a bit wider, jumps.
-    Counter { register: "tracker.count1", limits: &[at(Base::Zero, -1)] },
-    Counter { register: "tracker.count2", limits: &[] },
-    Counter {
-        register: "tracker.error1",
-        limits: &[
-            at(Base::MinusSetting("pulse_tolerance_clocks"), 0),
-            at(Base::Zero, 0),
-            at(Base::Setting("pulse_tolerance_clocks"), 1),
-        ],
-    },
-    Counter { register: "tracker.error2", limits: &[] },
-];
-
-pub fn keeps_time(register: &str) -> bool {
-    ["timer.", "tracker.", "spreader."].iter().any(|module| register.starts_with(module))
-}
 
 /// Yosys is slow on the four copies of the gates, so ABC flattens and searches them.
 const TO_BLIF: &str =
@@ -83,12 +31,13 @@ const TO_TRACE: &str = "read_verilog lemma.v; hierarchy -top lemma; flatten; opt
 impl Netlist {
     /// Whether the lemma was proved for exactly these gates, and as it is worded now.
     pub fn may_skip(&self) -> bool {
-        self.lemma_proved.is_some() && self.lemma_proved == self.lemma(COUNTERS).map(fingerprint)
+        self.lemma_proved.is_some()
+            && self.lemma_proved == self.lemma(counters(self.top)).map(fingerprint)
     }
 
     /// Notes the proof, if there is one.
     pub fn with_lemma(self) -> Result<Self, Error> {
-        let Some(lemma) = self.lemma(COUNTERS) else {
+        let Some(lemma) = self.lemma(counters(self.top)) else {
             return Ok(Self { lemma_proved: None, ..self });
         };
         let holds = search(&lemma)? == [false, true];
@@ -96,7 +45,7 @@ impl Netlist {
     }
 
     pub fn prove_quiet_time(&self) -> Result<Finding, Error> {
-        self.prove_lemma(COUNTERS)
+        self.prove_lemma(counters(self.top))
     }
 
     pub(crate) fn prove_lemma(&self, counters: &[Counter]) -> Result<Finding, Error> {
@@ -106,6 +55,28 @@ impl Netlist {
             [false, false] => Finding::Empty,
             [false, true] => Finding::Proved,
         })
+    }
+
+    /// The inputs and registers that the gates of the timekeeper read, but for its own and the settings.
+    pub(crate) fn watched(&self) -> BTreeSet<&str> {
+        let first_gate = self.first_flip_flop() + self.flip_flops();
+        let mut is_read = vec![false; first_gate + self.gates.len()];
+        let own = self.registers.iter().filter(|register| keeps_time(&register.name));
+        own.flat_map(|register| &register.signals).for_each(|&next| is_read[next as usize] = true);
+        for (index, gate) in self.gates.iter().enumerate().rev() {
+            if is_read[first_gate + index] {
+                gate.inputs.iter().for_each(|&input| is_read[input as usize] = true);
+            }
+        }
+        let inputs = self.inputs.iter().map(|(name, width)| (name, *width, Self::is_setting(name)));
+        let registers =
+            self.registers.iter().map(|bus| (&bus.name, bus.signals.len(), keeps_time(&bus.name)));
+        let mut end = 2;
+        let watched = inputs.chain(registers).filter_map(|(name, width, is_own)| {
+            end += width;
+            (!is_own && is_read[end - width..end].contains(&true)).then_some(name.as_str())
+        });
+        watched.collect()
     }
 
     /// As Verilog. `None` if it names what these gates do not have.
@@ -131,6 +102,7 @@ impl Netlist {
                     Base::Zero => "0".into(),
                     Base::Setting(name) => setting(name)?,
                     Base::MinusSetting(name) => format!("-{}", setting(name)?),
+                    Base::HalfOfSetting(name) => format!("({} >> 1)", setting(name)?),
                     Base::Register(name) => register("second", name)?,
                 };
                 let range = (1_u64 << places[*name].len()) - 1;
@@ -145,14 +117,14 @@ impl Netlist {
         let registers = self.registers.iter().map(|bus| (bus.name.as_str(), bus.signals.len()));
         let inputs = self.inputs.iter().map(|(name, width)| (name.as_str(), *width));
         let is_counter = |name: &str| counters.iter().any(|counter| counter.register == name);
+        let watched = self.watched();
         let filled = [
             ("TIMEKEEPER", mask(registers.clone(), keeps_time)),
+            ("WATCHED", mask(registers.clone(), |name| watched.contains(name))),
             ("COUNTERS", mask(registers, is_counter)),
             (
                 "KEPT_INPUTS",
-                mask(inputs.clone(), |name| {
-                    Self::is_setting(name) || ["pulse", "reset"].contains(&name)
-                }),
+                mask(inputs.clone(), |name| Self::is_setting(name) || watched.contains(name)),
             ),
             ("RESET", mask(inputs, |name| name == "reset")),
             ("STATE_BITS", self.flip_flops().to_string()),

@@ -21,13 +21,14 @@ wire [@OUTPUT_BITS@-1:0] outputs, outputs_of_rest;
 wire first_is_quiet, second_is_quiet;
 
 step one(first, inputs, second, outputs);
-step two(second, inputs, third, );
+step two((second & @TIMEKEEPER@) | (first & ~@TIMEKEEPER@), inputs, third, );
 is_quiet quiet_one(first, second, first_is_quiet);
 is_quiet quiet_two(second, third, second_is_quiet);
 assign goes_on = first_is_quiet && (inputs & @RESET@) == 0@CLEAR@;
 assign stays_quiet = !goes_on || second_is_quiet;
 
-step timekeeper((first & @TIMEKEEPER@) | (other_state & ~@TIMEKEEPER@),
+wire [@STATE_BITS@-1:0] kept = @TIMEKEEPER@ | @WATCHED@;
+step timekeeper((first & kept) | (other_state & ~kept),
                 (inputs & @KEPT_INPUTS@) | (other_inputs & ~@KEPT_INPUTS@), next_of_timekeeper, );
 assign keeps_to_itself = ((next_of_timekeeper ^ second) & @TIMEKEEPER@) == 0;
 

@@ -1,12 +1,12 @@
-//! The netlist that comes with the crate, and what happens when the hardware has changed since.
+//! The netlists that come with the crate, and what happens when the hardware has changed since.
 
 use super::Netlist;
+use crate::device::Top;
 use crate::error::Error;
-use sstdma_hdl::core_verilog;
 use sstdma_toolchain::{ToolError, fingerprint};
 use std::sync::OnceLock;
 
-const SHIPPED: &str = include_str!("core.gates");
+const SHIPPED: [&str; 2] = [include_str!("core.gates"), include_str!("mesh.gates")];
 const HOW_TO_RENEW: &str = "SSTDMA_UPDATE=1 cargo test --test generated_files";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,28 +30,31 @@ impl Netlist {
         stale.into_iter().chain(slow).collect()
     }
 
-    /// The gates of the core as it is now.
-    pub fn current() -> Result<&'static (Self, Provenance), Error> {
-        static CURRENT: OnceLock<(Netlist, Provenance)> = OnceLock::new();
-        if let Some(current) = CURRENT.get() {
-            return Ok(current);
+    /// The gates of a design as it is now.
+    pub fn current(top: Top) -> Result<&'static (Self, Provenance), Error> {
+        static CURRENT: [OnceLock<(Netlist, Provenance)>; 2] = [const { OnceLock::new() }; 2];
+        let current = &CURRENT[top as usize];
+        if let Some(known) = current.get() {
+            return Ok(known);
         }
-        let found = Self::of(&core_verilog(), Self::synthesize)?;
-        Ok(CURRENT.get_or_init(|| found))
+        let found = Self::of(top, &top.verilog(), Self::synthesize)?;
+        Ok(current.get_or_init(|| found))
     }
 
     fn of(
+        top: Top,
         verilog: &str,
-        synthesize: fn(&str) -> Result<Self, Error>,
+        synthesize: fn(Top, &str) -> Result<Self, Error>,
     ) -> Result<(Self, Provenance), Error> {
-        match Self::parse(SHIPPED).filter(|shipped| shipped.fingerprint == fingerprint(verilog)) {
+        let shipped = Self::parse(top, SHIPPED[top as usize]);
+        match shipped.filter(|shipped| shipped.fingerprint == fingerprint(verilog)) {
             Some(shipped) => Ok((shipped, Provenance::Shipped)),
-            None => {
-                synthesize(verilog).map(|made| (made, Provenance::Synthesized)).map_err(|error| {
+            None => synthesize(top, verilog).map(|made| (made, Provenance::Synthesized)).map_err(
+                |error| {
                     let cause = format!("the shipped netlist is stale, and {error}");
                     ToolError::Failed { program: "engine netlist", cause }.into()
-                })
-            }
+                },
+            ),
         }
     }
 }
@@ -63,13 +66,14 @@ mod tests {
 
     #[test]
     fn a_stale_netlist_is_replaced_with_a_warning_or_refused() {
-        let changed = core_verilog().replace("key > best_key__q", "key >= best_key__q");
-        let (made, provenance) = Netlist::of(&changed, Netlist::synthesize).unwrap();
+        let changed = Top::Core.verilog().replace("key > best_key__q", "key >= best_key__q");
+        let (made, provenance) = Netlist::of(Top::Core, &changed, Netlist::synthesize).unwrap();
         assert!(matches!(&made.warnings(provenance)[..], [only] if only.contains("stale")));
-        assert_ne!(made.gates, Netlist::current().unwrap().0.gates);
-        assert_eq!(Netlist::parse(&made.to_string()), Some(made));
+        assert_ne!(made.gates, Netlist::current(Top::Core).unwrap().0.gates);
+        assert_eq!(Netlist::parse(Top::Core, &made.to_string()), Some(made));
 
-        let refusal = Netlist::of(&changed, |_| Err(InputError::new("no Yosys").into()));
+        let refusal =
+            Netlist::of(Top::Core, &changed, |_, _| Err(InputError::new("no Yosys").into()));
         assert!(refusal.unwrap_err().to_string().contains("stale, and no Yosys"));
     }
 
@@ -78,11 +82,11 @@ mod tests {
         let (right, wrong) =
             ("count__q >= length__q", "(count__q >= length__q || count__q == 777)");
         let changed = sstdma_hdl::formal::core_with_fault("__timer", right, wrong);
-        let (made, provenance) = Netlist::of(&changed, Netlist::synthesize).unwrap();
+        let (made, provenance) = Netlist::of(Top::Core, &changed, Netlist::synthesize).unwrap();
         assert!(!made.may_skip());
         assert!(made.warnings(provenance)[1].contains("every clock is stepped"));
 
-        let mut mutant = Netlist::current().unwrap().0.clone();
+        let mut mutant = Netlist::current(Top::Core).unwrap().0.clone();
         assert!(mutant.may_skip());
         mutant.gates[9].table ^= 1;
         assert!(!mutant.may_skip());

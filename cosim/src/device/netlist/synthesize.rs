@@ -1,26 +1,29 @@
-//! Has Yosys turn the core's Verilog into gates.
+//! Has Yosys turn a design's Verilog into gates.
 
 use super::{Bus, Gate, HIGH, LOW, Netlist, Signal};
+use crate::device::Top;
 use crate::error::Error;
 use serde_json::Value;
 use sstdma_toolchain::{Tool, fingerprint, scratch_dir, write_whole};
 use std::collections::HashMap;
 
 /// No pass here removes or merges a flip-flop, since a fault can set each to anything.
-const SCRIPT: &str = "read_verilog core.v; hierarchy -top sstdma_core; proc; memory; flatten; \
-    opt_expr; opt_clean; techmap; opt_expr; opt_clean; abc -lut 3; opt_clean; write_json core.json";
+const SCRIPT: &str = "proc; memory; flatten; setattr -set keep 1 w:*__q; \
+    opt_expr; opt_clean; techmap; opt_expr; opt_clean; abc -lut 3; opt_clean; write_json top.json";
 
 impl Netlist {
-    pub fn synthesize(verilog: &str) -> Result<Self, Error> {
+    pub fn synthesize(top: Top, verilog: &str) -> Result<Self, Error> {
         let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
-        write_whole(&folder.path().join("core.v"), verilog)?;
-        yosys.run(folder.path(), &["-q", "-p", SCRIPT])?;
-        let json = std::fs::read(folder.path().join("core.json")).map_err(|e| yosys.failure(e))?;
+        write_whole(&folder.path().join("top.v"), verilog)?;
+        let module = format!("sstdma_{}", top.name());
+        let script = format!("read_verilog top.v; hierarchy -top {module}; {SCRIPT}");
+        yosys.run(folder.path(), &["-q", "-p", &script])?;
+        let json = std::fs::read(folder.path().join("top.json")).map_err(|e| yosys.failure(e))?;
         let json: Value = serde_json::from_slice(&json).map_err(|e| yosys.failure(e))?;
-        let netlist = read_module(&json["modules"]["sstdma_core"]);
+        let netlist = read_module(&json["modules"][&module]);
         let netlist =
             netlist.ok_or_else(|| yosys.failure("it gave more than gates and registers"))?;
-        Self { fingerprint: fingerprint(verilog), ..netlist }.with_lemma()
+        Self { top, fingerprint: fingerprint(verilog), ..netlist }.with_lemma()
     }
 }
 

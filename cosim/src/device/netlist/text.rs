@@ -1,6 +1,7 @@
 //! The netlist as a file: a line for each port, register and gate, in the order of their signals.
 
 use super::{Bus, Gate, Netlist};
+use crate::device::Top;
 use std::fmt;
 
 impl fmt::Display for Netlist {
@@ -23,8 +24,8 @@ impl fmt::Display for Netlist {
 }
 
 impl Netlist {
-    pub(super) fn parse(text: &str) -> Option<Self> {
-        let mut netlist = Self::default();
+    pub(super) fn parse(top: Top, text: &str) -> Option<Self> {
+        let mut netlist = Self { top, ..Self::default() };
         for line in text.lines() {
             let mut words = line.split(' ');
             let (kind, label) = (words.next()?, words.next()?);

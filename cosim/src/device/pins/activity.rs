@@ -8,6 +8,7 @@ use super::{NodeSet, Planes, Row};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Burst {
     Beacon,
+    Echo,
     Packet,
 }
 
@@ -41,8 +42,8 @@ pub(crate) struct Activity {
     pub fates: Vec<(usize, Fate)>,
     /// Some pins are set for a handshake or a strobe, so the next clock edge counts.
     pub goes_on: bool,
-    /// For each block, who is sending a beacon and who a packet.
-    on_air: Vec<[Row; 2]>,
+    /// For each block, who is sending a beacon, who an echo, and who a packet.
+    on_air: Vec<[Row; 3]>,
 }
 
 impl Activity {
@@ -63,7 +64,8 @@ impl Activity {
         self.handshakes.clear();
         self.fates.clear();
         self.goes_on = false;
-        let keyed = outputs.written() & (output::tx_en.mask() | output::beacon.mask()) != 0;
+        let keys = output::tx_en.mask() | output::beacon.mask() | output::echo.mask();
+        let keyed = outputs.written() & keys != 0;
         for block in 0..self.on_air.len() {
             self.find_packets(block, inputs.block(block), outputs.block(block), clocked.row(block));
             if keyed {
@@ -99,13 +101,15 @@ impl Activity {
 
     #[inline(always)]
     fn find_keyings(&mut self, block: usize, shown: &[Row]) {
-        let (on, beacon) = (shown[output::tx_en.offset], shown[output::beacon.offset]);
-        let now = [on & beacon, on & !beacon];
+        let [on, bare, echo] =
+            [output::tx_en, output::beacon, output::echo].map(|port| shown[port.offset]);
+        let now = [on & bare & !echo, on & bare & echo, on & !bare];
         let before = std::mem::replace(&mut self.on_air[block], now);
-        for node in ((before[0] ^ now[0]) | (before[1] ^ now[1])).nodes(block) {
-            let burst = |[beacons, packets]: &[Row; 2]| {
-                let beacon = beacons.has(node).then_some(Burst::Beacon);
-                beacon.or(packets.has(node).then_some(Burst::Packet))
+        let changed = (before[0] ^ now[0]) | (before[1] ^ now[1]) | (before[2] ^ now[2]);
+        for node in changed.nodes(block) {
+            let burst = |senders: &[Row; 3]| {
+                let kind = senders.iter().position(|row| row.has(node))?;
+                Some([Burst::Beacon, Burst::Echo, Burst::Packet][kind])
             };
             self.keyings.push(Keying { node, ended: burst(&before), began: burst(&now) });
         }

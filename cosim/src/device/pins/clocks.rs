@@ -124,6 +124,12 @@ impl Clocks {
         self.cohorts[cohort].crystal.clock_at(self.tick)
     }
 
+    /// The clock that a node is in.
+    #[inline]
+    pub fn clock_of(&self, node: usize) -> u64 {
+        self.clock(self.cohort_of(node))
+    }
+
     /// The edges before a tick, summed over the nodes.
     pub fn edges_before(&self, tick: u64) -> u64 {
         self.cohorts.iter().map(|cohort| cohort.members.len() * cohort.crystal.clock_at(tick)).sum()

@@ -9,7 +9,7 @@ pub(crate) mod ports;
 mod vectors;
 
 pub(crate) use activity::{Activity, Burst, Fate, Handshake, Keying};
-pub(crate) use clocks::{Clocks, Crystal};
+pub(crate) use clocks::{Clocks, Cohort, Crystal};
 pub(crate) use inputs::Inputs;
 pub(crate) use node_set::{Group, NodeSet, nodes_in};
 pub(crate) use planes::{Planes, Row, bits_in};

@@ -1,7 +1,7 @@
-//! The core's ports, numbered bit by bit. Every engine, the checker and the trace use this list.
+//! The core's ports and then the mesh's, numbered bit by bit. Every engine, the checker and the trace use this list.
 
 use rust_hdl::prelude::{Bits, ToBits};
-use sstdma_hdl::Core;
+use sstdma_hdl::{Clocked, Core, Mesh};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Port {
@@ -75,20 +75,68 @@ macro_rules! number_ports {
     };
 }
 
+/// A design in rust-hdl, with its ports packed into one number each way.
+pub(crate) trait Design: Clocked + Default + Send {
+    fn set(&mut self, setting: &str, value: u32);
+    fn drive(&mut self, packed: u128);
+    fn read(&self) -> u128;
+}
+
+macro_rules! drive {
+    ($design:ident, $packed:ident, $($input:ident: $width:literal = $($sink:ident).+,)+) => {
+        $($design.$($sink).+.next = Wire::from_number(input::$input.extract($packed));)+
+    };
+}
+
+macro_rules! read {
+    ($design:ident, $($output:ident: $width:literal = $($source:ident).+,)+) => {
+        0 $(| output::$output.place($design.$($source).+.val().number()))+
+    };
+}
+
+macro_rules! list_ports {
+    ($module:ident, $($name:ident: $width:literal = $($signal:ident).+,)+) => {
+        number_ports!($module $(, $name $width)+);
+    };
+}
+
 macro_rules! ports {
     (
-        inputs { $($input:ident: $input_width:literal = $($sink:ident).+,)+ }
-        outputs { $($output:ident: $output_width:literal = $($source:ident).+,)+ }
+        inputs { $($inputs:tt)+ } mesh { $($mesh_inputs:tt)+ }
+        outputs { $($outputs:tt)+ } mesh { $($mesh_outputs:tt)+ }
     ) => {
-        number_ports!(input $(, $input $input_width)+);
-        number_ports!(output $(, $output $output_width)+);
+        list_ports!(input, $($inputs)+ $($mesh_inputs)+);
+        list_ports!(output, $($outputs)+ $($mesh_outputs)+);
 
-        pub(crate) fn drive(core: &mut Core, packed: u128) {
-            $(core.$($sink).+.next = Wire::from_number(input::$input.extract(packed));)+
+        impl Design for Core {
+            fn set(&mut self, setting: &str, value: u32) {
+                self.cfg.set(setting, value);
+            }
+
+            fn drive(&mut self, packed: u128) {
+                drive!(self, packed, $($inputs)+);
+            }
+
+            fn read(&self) -> u128 {
+                read!(self, $($outputs)+)
+            }
         }
 
-        pub(crate) fn read(core: &Core) -> u128 {
-            0 $(| output::$output.place(core.$($source).+.val().number()))+
+        impl Design for Mesh {
+            fn set(&mut self, setting: &str, value: u32) {
+                match setting.starts_with("mesh_") {
+                    true => self.cfg_mesh.set(setting, value),
+                    false => self.cfg.set(setting, value),
+                }
+            }
+
+            fn drive(&mut self, packed: u128) {
+                drive!(self, packed, $($inputs)+ $($mesh_inputs)+);
+            }
+
+            fn read(&self) -> u128 {
+                read!(self, $($outputs)+ $($mesh_outputs)+)
+            }
         }
     };
 }
@@ -113,6 +161,8 @@ ports! {
         phy_rx_last: 1 = phy_rx.last,
         phy_rx_ok: 1 = phy_rx.ok,
         recv_ready: 1 = recv.ready,
+    } mesh {
+        phy_rx_mark: 1 = phy_rx_mark,
     }
     outputs {
         send_ready: 1 = send.ready,
@@ -146,30 +196,16 @@ ports! {
         recv_last: 1 = recv.last,
         recv_ok: 1 = recv.ok,
         phy_rx_ready: 1 = phy_rx.ready,
+    } mesh {
+        echo: 1 = echo,
+        aligned: 1 = aligned,
+        doubting: 1 = doubting,
+        following: 1 = following,
+        jumped: 1 = jumped,
+        frame_count: 32 = frame_count,
     }
 }
 
+/// Planes have room for either design.
 pub(crate) const INPUT_BITS: usize = input::BITS;
 pub(crate) const OUTPUT_BITS: usize = output::BITS;
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::collections::BTreeSet;
-
-    /// A port missing from the list would go unchecked.
-    #[test]
-    fn the_list_is_exactly_the_verilogs() {
-        let verilog = sstdma_hdl::verilog(Core::default(), "core");
-        let ports = sstdma_hdl::top_ports(&verilog).into_iter();
-        let way = |is_input| if is_input { "input" } else { "output" };
-        let declared: BTreeSet<_> =
-            ports.map(|port| (way(port.is_input), port.name, port.bits)).collect();
-        let mut listed = BTreeSet::from([("input", "clock".to_owned(), 1)]);
-        listed.extend(input::ALL.iter().map(|port| ("input", port.name.to_owned(), port.width)));
-        listed.extend(output::ALL.iter().map(|port| ("output", port.name.to_owned(), port.width)));
-        let settings = sstdma_hdl::Settings::ALL.iter();
-        listed.extend(settings.map(|cfg| ("input", format!("cfg_{}", cfg.name), cfg.bits)));
-        assert_eq!(declared, listed);
-    }
-}

@@ -8,6 +8,7 @@ const fixedPlaces = data.places ?? names.map(onCircle);
 const placesIn = (snapshot) => snapshot.places ?? fixedPlaces;
 const toMap = fitToMap();
 const tallies = frames.map(tally);
+const reference = data.alignment ? steadiestNode() : null;
 
 function fitToMap() {
   const low = [Infinity, Infinity], high = [-Infinity, -Infinity];
@@ -70,6 +71,7 @@ function show() {
   const conflicts = snapshot.conflicts.length;
   element("shown").textContent = `frame ${count(snapshot.frame)}: ${count(conflicts)} conflict${conflicts === 1 ? "" : "s"}`;
   drawMap(snapshot);
+  if (data.alignment) drawOffsets(reference, frameAxis, snapshot.frame);
 
   const mostHolders = greatest(tallies.map(({ holders }) => greatest([...holders.values()])));
   const slotAxis = { from: -0.5, to: data.slots - 0.5, ticks: wholeTicks(data.slots - 1), title: "slot" };
@@ -95,6 +97,8 @@ function describe() {
     `${count(data.node_cycles)} clocks compared on engine ${data.engine}, with seed ${data.seed}.`;
   element("failure").textContent = data.failure ?? "";
   fillLegend(STATES.map(([, name, style]) => [name, style]));
+  element("rivals").textContent = data.echo ? "nodes within two hops" : "neighbours";
+  if (data.alignment) describeOffsets(reference);
   if (!mobility) return;
   const row = ([name, access]) => [name, percent(access.sent_share), percent(access.delivery_ratio), `${fixed(1000 * access.worst_access_delay_seconds, 1)} ms`];
   const protocols = [["sstdma", mobility.tdma], ["Slotted ALOHA", mobility.slotted_aloha], ["802.11p-style CSMA", mobility.csma]];

@@ -26,6 +26,8 @@ struct Snapshot {
     conflicts: Vec<(u32, u32)>,
     /// Only if the nodes move.
     places: Option<Vec<Option<Point>>>,
+    /// Only if the nodes sync by air: the nanoseconds since each one's frame began.
+    phases: Option<Vec<i64>>,
 }
 
 pub(crate) struct RunReport {
@@ -49,7 +51,8 @@ impl RunReport {
             self.stride *= 2;
             self.snapshots.retain(|snapshot| snapshot.frame.is_multiple_of(self.stride));
         }
-        let (graph, slots) = (&simulation.events.links.sensing, &simulation.convergence.assignment);
+        let (graph, slots) =
+            (&simulation.events.links.conflicts, &simulation.convergence.assignment);
         let letter = |node: usize| match RelativeState::seen(
             node,
             graph,
@@ -65,7 +68,12 @@ impl RunReport {
         let share_a_slot = |&(a, b): &(u32, u32)| {
             slots[a as usize].is_some() && slots[a as usize] == slots[b as usize]
         };
+        let phases = simulation.alignment.as_ref().map(|alignment| {
+            let phase = |node| alignment.phase(node, simulation.tick) * plan.tick_picoseconds();
+            (0..slots.len()).map(|node| (phase(node) / 1e3).round() as i64).collect()
+        });
         self.snapshots.push(Snapshot {
+            phases,
             frame: simulation.convergence.frames_judged - 1,
             slots: slots.clone(),
             states: (0..slots.len()).map(letter).collect(),
@@ -83,6 +91,7 @@ impl RunReport {
         };
         let draws_links = !plan.has_movement() && outcome.edges <= MOST_LINKS_DRAWN;
         let failure = outcome.failure.as_ref().map(|failure| failure.message.clone());
+        let frame_clocks = plan.settings.slot_clocks() * u64::from(plan.settings.protocol().slots);
         let data = json!({
             "names": plan.names(),
             "places": places,
@@ -97,9 +106,13 @@ impl RunReport {
             "failure": outcome.mismatches.first().map(ToString::to_string).or(failure),
             "packets": outcome.packets,
             "mobility": outcome.mobility,
+            "echo": plan.settings.timing().has_echo(),
+            "alignment": outcome.alignment,
+            "frame_ns": frame_clocks as f64 * 1e9 / plan.clock.hertz,
             "frames": self.snapshots,
         });
-        self.page.finish(include_str!("run.html"), include_str!("run.js"), &data)
+        let script = concat!(include_str!("offsets.js"), include_str!("run.js"));
+        self.page.finish(include_str!("run.html"), script, &data)
     }
 }
 

@@ -2,29 +2,33 @@
 
 use crate::check::LockStep;
 use crate::device::engine::{Build, Engine};
-use crate::device::pins::ports::{OUTPUT_BITS, input, output};
-use crate::device::pins::{Inputs, Planes};
+use crate::device::pins::ports::{OUTPUT_BITS, Port, input, output};
+use crate::device::pins::{Clocks, Crystal, Inputs, Planes};
 use crate::random::Stream;
 use crate::scenario::Scenario;
-use crate::stimulus;
+
 use rand::{RngExt, SeedableRng};
+use sstdma_model::timing::mesh::Time;
 use sstdma_model::{Discipline, Settings};
+use std::collections::VecDeque;
 
 const NODES: usize = 3;
 
-fn random_scenario(rng: &mut Stream) -> String {
+fn random_scenario(rng: &mut Stream, switches: &str) -> String {
     let mut pick = |most: u32| rng.random_range(0..=most);
+    let longer = u32::from(!switches.is_empty());
     let (periods, start) = (1 + pick(3), pick(1) * pick(3));
     format!(
         "network.topology = 'clique:{NODES}'
-        mac = {{ slots = {}, periods = {periods}, backoff = [{start}, {}], priority_periods.2 = {} }}
+        mac = {{ slots = {}, periods = {periods}, backoff = [{start}, {}], priority_periods.2 = {}{switches} }}
+        medium = {{ preamble = '2 clocks', byte = '2 clocks' }}
         timing = {{ period = '{} clocks', data = '{} clocks', guard = '{} clocks', filter = '{} clocks', max_bytes = 3 }}",
         2 + pick(2),
         start + pick(1) * pick(4),
         pick(periods - 1),
-        4 + pick(3),
-        16 + pick(3),
-        16 + pick(3),
+        4 + pick(3) + longer * pick(8),
+        16 + pick(3) + longer * (44 + pick(20)),
+        16 + pick(3) + longer * pick(30),
         pick(1) * pick(3),
     )
 }
@@ -50,14 +54,55 @@ fn shake(rng: &mut Stream, inputs: &mut Inputs, node: usize) {
     }
 }
 
-/// Gives how often each strobe was seen, so that the test cannot pass on an idle core.
-fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
+/// Marks and packets at any time, most with a stamp that is close to the node's own time.
+fn talk(rng: &mut Stream, tag: u32, packet: &mut VecDeque<u8>, node: usize, pins: (&mut Planes, &Planes)) {
+    let (inputs, outputs) = pins;
+    if inputs.is_high(input::phy_rx_valid, node) && outputs.is_high(output::phy_rx_ready, node) {
+        packet.pop_front();
+    }
+    let begins = packet.is_empty() && rng.random_bool([0.002, 0.01, 0.03][node]);
+    inputs.set(input::phy_rx_mark, node, begins != rng.random_bool(0.001));
+    if begins {
+        let mut near = |port| match rng.random_range(0..12) {
+            0 => outputs.get(port, node).wrapping_add(1),
+            1..4 => outputs.get(port, node).wrapping_sub(1),
+            _ => outputs.get(port, node),
+        };
+        let time = Time { frames: near(output::frame_count), slot: near(output::slot) as u16 & 0xfff };
+        packet.extend(time.stamp(tag ^ u32::from(rng.random_bool(0.1)) << rng.random_range(0..20)));
+        packet.resize([3, 7, 8, 8, 8, 9, 11, 11][rng.random_range(0..8)], 0xa5);
+    }
+    inputs.set(input::phy_rx_valid, node, !begins && !packet.is_empty() && rng.random_bool(0.9));
+    inputs.set(input::phy_rx_data, node, packet.front().copied().unwrap_or(0));
+    inputs.set(input::phy_rx_last, node, packet.len() == 1);
+    inputs.set(input::phy_rx_ok, node, rng.random_bool(0.9));
+}
+
+const STROBES: [Port; 11] = [
+    output::won,
+    output::lost,
+    output::sent,
+    output::refused,
+    output::aborted,
+    output::busy,
+    output::echo,
+    output::aligned,
+    output::doubting,
+    output::following,
+    output::jumped,
+];
+const OF_THE_CORE: usize = 6;
+
+/// Gives how often each strobe was seen, so that the test cannot pass on idle hardware.
+fn run(engine: Engine, switches: &str, seed: u64, ticks: u64) -> [u32; STROBES.len()] {
     let mut rng = Stream::seed_from_u64(seed);
-    let text = random_scenario(&mut rng);
+    let text = random_scenario(&mut rng, switches);
     let mut plan = Scenario::from_toml(&text).unwrap().seed(seed).plan().unwrap();
     let frame = plan.settings.slot_clocks() * u64::from(plan.settings.protocol().slots);
+    let (by_air, mesh) = (plan.settings.timing().syncs_by_air(), plan.settings.timing().mesh);
     let disciplined = seed % 2 == 1;
-    if disciplined {
+    let frame = if by_air { plan.pulse_clocks - 3 } else { frame };
+    if disciplined && !by_air {
         let (protocol, mut timing) =
             (plan.settings.protocol().clone(), plan.settings.timing().clone());
         let discipline = timing.discipline.insert(Discipline::default());
@@ -66,12 +111,14 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         discipline.holdover_pulses = rng.random_range(0..4);
         plan.settings = Settings::new(protocol, timing).unwrap();
     }
-    let (mut clocks, mut inputs) = (stimulus::clocks(&plan, 0..NODES), Inputs::new(NODES));
+    let one_clock = (Vec::from_iter(0..NODES), Crystal::new(1.0, 0.0));
+    let (mut clocks, mut inputs) = (Clocks::new([one_clock].into_iter(), NODES), Inputs::new(NODES));
+    let mut packets = [(); NODES].map(|()| VecDeque::new());
     let starter = engine.prepare(&Build::plain(&plan.settings, NODES)).unwrap();
     let (mut hardware, mut lock_step) =
         (starter.start(&clocks).unwrap(), LockStep::new(&plan.settings, &clocks));
     let mut outputs = Planes::new(OUTPUT_BITS, NODES);
-    let (mut next_pulse, mut seen) = (5, [0; 6]);
+    let (mut next_pulse, mut seen) = (5, [0; STROBES.len()]);
     for tick in 0..ticks {
         clocks.advance_to(tick);
         let pulse = tick == next_pulse || rng.random_bool(0.0005);
@@ -88,9 +135,14 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
         inputs.entropy(&std::array::from_fn::<_, 64, _>(|node| {
             if node < NODES { rng.random() } else { 0 }
         }));
-        (0..NODES).for_each(|node| shake(&mut rng, &mut inputs, node));
+        for (node, packet) in packets.iter_mut().enumerate() {
+            shake(&mut rng, &mut inputs, node);
+            if let Some(mesh) = mesh {
+                talk(&mut rng, mesh.tag, packet, node, (&mut inputs.planes, &outputs));
+            }
+        }
 
-        lock_step.rouse_timers(&clocks, &inputs.planes);
+        lock_step.prepare(&clocks, [&inputs.planes, &outputs], &mut *hardware);
         hardware.tick(&inputs.planes, &clocks, &mut outputs).unwrap();
         lock_step.predict(&clocks, &mut inputs);
         lock_step.compare(&clocks, &inputs.planes, &outputs);
@@ -100,37 +152,38 @@ fn run(engine: Engine, seed: u64, ticks: u64) -> [u32; 6] {
             lock_step.differences
         );
         lock_step.clock_edge(&clocks, &inputs.planes);
-        let strobes = [
-            output::won,
-            output::lost,
-            output::sent,
-            output::refused,
-            output::aborted,
-            output::busy,
-        ];
-        for (count, port) in seen.iter_mut().zip(strobes) {
+        
+        for (count, port) in seen.iter_mut().zip(STROBES) {
             *count += outputs.word(port.offset, 0).count_ones();
         }
     }
     seen
 }
 
-fn agree(engine: Engine, seeds: std::ops::Range<u64>, ticks: u64) {
-    let runs: Vec<_> = seeds.map(|seed| run(engine, seed, ticks)).collect();
-    assert!((0..6).all(|strobe| runs.iter().any(|seen| seen[strobe] > 0)), "{runs:?}");
+fn agree(engine: Engine, switches: &[&str], seeds: std::ops::Range<u64>, ticks: u64) {
+    let switches_of = |seed: u64| switches[seed as usize / 2 % switches.len()];
+    let runs: Vec<_> = seeds.map(|seed| run(engine, switches_of(seed), seed, ticks)).collect();
+    let strobes = if switches == CORE { OF_THE_CORE } else { STROBES.len() };
+    assert!((0..strobes).all(|strobe| runs.iter().any(|seen| seen[strobe] > 0)), "{runs:?}");
 }
+
+const CORE: &[&str] = &[""];
+const MESH: &[&str] = &[", echo = true, sync = 'air'", ", sync = 'air'", ", echo = true"];
 
 #[test]
 fn the_rust_modules_follow_the_model() {
-    agree(Engine::RustHdl, 0..30, 6000);
+    agree(Engine::RustHdl, CORE, 0..30, 6000);
+    agree(Engine::RustHdl, MESH, 0..8, 6000);
 }
 
 #[test]
 fn the_verilog_follows_the_model() {
-    agree(Engine::Icarus, 30..34, 3000);
+    agree(Engine::Icarus, CORE, 30..34, 3000);
+    agree(Engine::Icarus, MESH, 30..36, 4000);
 }
 
 #[test]
 fn the_gates_follow_the_model() {
-    agree(Engine::Netlist, 34..134, 10_000);
+    agree(Engine::Netlist, CORE, 34..134, 10_000);
+    agree(Engine::Netlist, MESH, 34..134, 20_000);
 }

@@ -99,3 +99,47 @@ fn random_scenario(seed: u64, topology: &str, last_node: usize) -> String {
         events.join("\n")
     )
 }
+
+/// Likewise for the mesh, with faults in its own registers, strangers, and a pulse that comes and goes.
+fn random_mesh_scenario(seed: u64, topology: &str) -> String {
+    let mut rng = Stream::seed_from_u64(seed);
+    let mut one_of = |choices: &[&str]| choices.choose(&mut rng).unwrap().to_string();
+    let switches = one_of(&["echo = true", "sync = 'air'", "echo = true, sync = 'air'"]);
+    let by_air = switches.contains("air");
+    let timing = one_of(&[
+        "timing = { max_bytes = 5, filter = '3 clocks' }
+         medium = { turnaround = '30 clocks', detection = '25 clocks', byte = '40 clocks', propagation = '3 clocks' }",
+        "timing = { data = '700 clocks', max_bytes = 4, frames_per_pulse = 2 }",
+        "radio = { profile = 'wired', max_bytes = 10, bit_rate = '40Mbit/s', clock_tolerance = '300ppm' }",
+    ]);
+    let strangers = if by_air { "foreign_packets = 0.5" } else { "" };
+    let faults = [
+        one_of(&["", "clock_error = '300ppm'", "clock_error = '100ppm'\nworst_case = true"]),
+        one_of(&["", "", "pulse_jitter = '20ns'", "ticks_per_clock = 2"]),
+        one_of(&["", "corrupt = true"]),
+        one_of(&["", "", "false_carrier = 0.1", "foreign_bursts = 1", strangers]),
+    ];
+    let traffic =
+        one_of(&["", "load = 0.5", "bytes = [1, 7]\nsource_stalls = 0.3\nphy_stalls = 0.3"]);
+    let events = [1, 4, 7, 10].map(|frame| {
+        let register = one_of(&[
+            "halves.count",
+            "stopwatch.count",
+            "aligner.position",
+            "aligner.frame_count",
+            "aligner.best",
+            "pacer.count",
+            "reader.read",
+            "core.timer.count",
+        ]);
+        let flip = format!("register = '{register}'\nflip");
+        let verbs = ["corrupt", "restart", "jam", "flip", &flip, &flip, "pulse_on", "pulse_on"];
+        let verb = one_of(&verbs[..if by_air { 8 } else { 6 }]);
+        format!("[[event]]\nframe = {frame}\n{verb} = ['{}']", one_of(&["0", "1", "2"]))
+    });
+    format!(
+        "seed = {seed}\nframes = 16\nmac = {{ slots = 3, periods = 2, {switches} }}\n{topology}\n{timing}\n[faults]\n{}\n[traffic]\n{traffic}\n{}",
+        faults.join("\n"),
+        events.join("\n")
+    )
+}

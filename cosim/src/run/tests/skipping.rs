@@ -1,9 +1,10 @@
 //! Skipping quiet time changes nothing, and would be caught if it did.
 
-use super::{Record, random_scenario, record};
+use super::{Record, random_mesh_scenario, random_scenario, record};
+use crate::device::Top;
 use crate::device::engine::{Build, Engine, FlipFlops, Hardware, Starter, gates};
 use crate::device::netlist::Netlist;
-use crate::device::netlist::quiet::{COUNTERS, Counter};
+use crate::device::netlist::counters::{Counter, counters};
 use crate::device::pins::{Clocks, Planes};
 use crate::run::Simulation;
 use crate::scenario::{Plan, Scenario};
@@ -29,14 +30,33 @@ fn gates(plan: &Plan, every_clock: bool) -> Starter {
 
 #[test]
 fn the_outcome_and_the_trace_are_those_of_every_clock() {
+    let (passed, delivered, ticks) = compare(60, |seed, topology| random_scenario(seed, topology, 2));
+    assert!(
+        passed > 40 && delivered > 500 && ticks[0] * 2 < ticks[1],
+        "{passed} {delivered} {ticks:?}"
+    );
+}
+
+#[test]
+fn so_are_those_of_the_mesh() {
+    let (passed, delivered, ticks) = compare(30, random_mesh_scenario);
+    assert!(
+        passed == 30 && delivered > 300 && ticks[0] * 3 < ticks[1] * 2,
+        "{passed} {delivered} {ticks:?}"
+    );
+}
+
+/// Gives the runs that passed, the packets delivered, and the ticks taken with and without skipping.
+fn compare(seeds: u64, scenario: fn(u64, &str) -> String) -> (u32, u64, [u64; 2]) {
     let folder = tempfile::tempdir().unwrap();
     let movements = folder.path().join("three.ns_movements");
     std::fs::write(&movements, MOVEMENTS).unwrap();
     let moving = format!("network = {{ topology = '{}', range = '150m' }}", movements.display());
     let topologies = ["network.topology = 'clique:3'", "network.topology = 'line:5'", &moving];
     let (mut passed, mut delivered, mut ticks) = (0, 0, [0, 0]);
-    for seed in 0..60 {
-        let text = random_scenario(seed, topologies[seed as usize % 3], 2);
+    for seed in 0..std::env::var("SEEDS").map_or(seeds, |s| s.parse().unwrap()) {
+        let text = scenario(seed, topologies[seed as usize % 3]);
+        std::fs::write(format!("/tmp/w/r{seed}.toml"), &text).unwrap(); //TMP
         let plan = Scenario::from_toml(&text).and_then(|scenario| scenario.plan()).unwrap();
         let traced = &[0, 2][..if seed % 4 == 0 { 0 } else { 2 }];
         let [skipping, stepping] =
@@ -51,11 +71,8 @@ fn the_outcome_and_the_trace_are_those_of_every_clock() {
         passed += u32::from(skipping.outcome.passed());
         delivered += skipping.outcome.packets.delivered;
         ticks = [ticks[0] + skipping.ticks_taken, ticks[1] + stepping.ticks_taken];
-    }
-    assert!(
-        passed > 40 && delivered > 500 && ticks[0] * 2 < ticks[1],
-        "{passed} {delivered} {ticks:?}"
-    );
+        }
+    (passed, delivered, ticks)
 }
 
 fn drifting() -> Plan {
@@ -99,9 +116,10 @@ fn a_jump_of_one_tick_too_many_is_a_mismatch() {
 
 #[test]
 fn a_limit_that_is_off_by_one_is_a_mismatch_and_has_no_proof() {
-    let (plan, netlist) = (drifting(), &Netlist::current().unwrap().0);
+    let (plan, netlist) = (drifting(), &Netlist::current(Top::Core).unwrap().0);
     for index in [0, 1] {
-        let (mut counters, mut limits) = (COUNTERS.to_vec(), COUNTERS[index].limits.to_vec());
+        let mut counters = counters(Top::Core).to_vec();
+        let mut limits = counters[index].limits.to_vec();
         limits[0].plus += 1;
         counters[index] = Counter { limits: &limits, ..counters[index] };
         let wrong = gates::starter(&build(&plan, false), netlist, Some(&counters));

@@ -41,7 +41,7 @@ impl<'a> Scorer<'a> {
 
     pub fn add_frame(&mut self, simulation: &Simulation) {
         let (graph, slots) =
-            (&simulation.events.links.sensing, self.plan.settings.protocol().slots);
+            (&simulation.events.links.conflicts, self.plan.settings.protocol().slots);
         let is_unique = |node, assignment| {
             RelativeState::seen(node, graph, slots, assignment) == RelativeState::Allocated
         };

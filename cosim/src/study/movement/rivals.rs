@@ -239,8 +239,13 @@ mod tests {
     fn score(protocol: Protocol, scenario: &str) -> Access {
         let plan = Scenario::from_toml(scenario).unwrap().plan().unwrap();
         let graph = || Arc::clone(&plan.network.sensing);
-        let links =
-            Arc::new(Links { sensing: graph(), data: graph(), conflicts: graph(), places: None });
+        let links = Arc::new(Links {
+            peers: graph(),
+            sensing: graph(),
+            data: graph(),
+            conflicts: graph(),
+            places: None,
+        });
         let mut rival = Rival::new(protocol, &plan, 0.1);
         (0..3000).for_each(|_| rival.play_frame(&links, &plan.events.present));
         rival.score()

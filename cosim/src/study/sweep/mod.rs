@@ -9,6 +9,7 @@ pub use point::Halt;
 pub use results::Results;
 pub use summary::{CONFIDENCE, Summary};
 
+use crate::device::Top;
 use crate::device::netlist::Netlist;
 use crate::device::pins::Vectors;
 use crate::scenario::Scenario;
@@ -88,8 +89,8 @@ impl Sweep {
             .into());
         }
         let (on_gates, mut warnings) = (on_gates.unwrap_or(needs_gates), Vec::new());
-        if on_gates {
-            let (netlist, provenance) = Netlist::current()?;
+        for point in points.iter().filter(|_| on_gates) {
+            let (netlist, provenance) = Netlist::current(Top::of(&point.plan.settings))?;
             warnings.extend(netlist.warnings(*provenance));
         }
         warnings.extend(points.iter().flat_map(|point| point.plan.warnings.clone()));

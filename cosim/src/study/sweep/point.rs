@@ -71,7 +71,7 @@ impl Point {
     pub fn label(&self) -> Label {
         let (plan, spec) = (&self.plan, self.scenario.topology_spec());
         let protocol = plan.settings.protocol();
-        let mut facts: Vec<u32> = plan.graph().edges().flat_map(|(a, b)| [a, b]).collect();
+        let mut facts: Vec<u32> = plan.conflicts().edges().flat_map(|(a, b)| [a, b]).collect();
         facts.extend(
             protocol
                 .priority_periods
@@ -81,6 +81,9 @@ impl Point {
         );
         facts.extend(plan.priorities().into_iter().map(u32::from).chain([plan.entropy_bits]));
         let mut bytes: Vec<u8> = facts.into_iter().flat_map(u32::to_le_bytes).collect();
+        if let Some(mesh) = plan.settings.timing().mesh {
+            bytes.extend([mesh.echo, mesh.air].map(u8::from));
+        }
         if self.needs_gates() {
             bytes.extend(self.scenario.text().bytes().chain(
                 self.scenario.lengths_in_format_1(plan).into_iter().flat_map(u64::to_le_bytes),
@@ -114,16 +117,16 @@ impl Point {
         self.plan.seed.wrapping_add(trial.wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }
 
-    /// Who senses whom, and who receives whom.
-    fn graphs(&self, trial: u64) -> Result<[Arc<Graph>; 2], InputError> {
+    /// Who senses whom, who receives whom, and who must not share a slot.
+    fn graphs(&self, trial: u64) -> Result<[Arc<Graph>; 3], InputError> {
         let is_random = Topology::is_random(&self.scenario.topology_spec());
         let own = is_random.then(|| self.scenario.network(self.seed(trial))).transpose()?;
         let network = own.as_ref().unwrap_or(&self.plan.network);
-        Ok([Arc::clone(&network.sensing), Arc::clone(&network.data)])
+        Ok([&network.sensing, &network.data, &network.conflicts].map(Arc::clone))
     }
 
     pub fn on_the_model(&self, trial: u64) -> Result<Trial, Halt> {
-        let ([graph, _], protocol) = (self.graphs(trial)?, self.plan.settings.protocol());
+        let ([.., graph], protocol) = (self.graphs(trial)?, self.plan.settings.protocol());
         let network = Network::new(&graph, protocol.clone(), self.plan.entropy(self.seed(trial)));
         let (mut network, mut judge) =
             (network.map_err(InputError::new)?, Judge::new(&graph, protocol));
@@ -135,7 +138,7 @@ impl Point {
         while !judge.settling.is_closed() && judge.frames < self.plan.patience() {
             network.play_frame();
             // It stops at the first legal frame, so there is none to leave.
-            let _ = judge.add_frame(&network.assignment(), network.competed(), true);
+            let _ = judge.add_frame(&network.assignment(), network.competed(), (true, true));
         }
         Ok(judge.result(self.index, trial))
     }
@@ -155,7 +158,12 @@ impl Point {
         let build =
             Build { vectors, every_clock, ..Build::plain(&plan.settings, plan.names().len()) };
         let mut simulation = Simulation::new(&plan, &Engine::Netlist.prepare(&build)?)?;
-        let judges = graphs.iter().map(|[graph, _]| Judge::new(graph, plan.settings.protocol()));
+        // By air, those who cannot share a time do not compete.
+        let conflicts = match trials {
+            [_] => vec![Arc::clone(&simulation.events.links.conflicts)],
+            _ => graphs.into_iter().map(|[.., conflicts]| conflicts).collect(),
+        };
+        let judges = conflicts.iter().map(|graph| Judge::new(graph, plan.settings.protocol()));
         let mut jury = Jury { plan: &plan, judges: judges.collect(), left_legality: None };
         simulation.play(&mut jury)?;
 
@@ -178,7 +186,7 @@ impl Point {
     }
 
     /// One network with the trials as its parts, which no link joins.
-    fn side_by_side(&self, trials: &[u64], graphs: &[[Arc<Graph>; 2]]) -> Plan {
+    fn side_by_side(&self, trials: &[u64], graphs: &[[Arc<Graph>; 3]]) -> Plan {
         let (mut plan, size) = (self.plan.clone(), self.plan.names().len());
         let joined = |which: usize| {
             let parts = (0..).step_by(size).zip(graphs);
@@ -191,7 +199,7 @@ impl Point {
         let names = plan.trial_seeds.iter().flat_map(|seed| {
             self.plan.names().iter().map(move |name| format!("{name} of seed {seed}"))
         });
-        (plan.network.sensing, plan.network.data) = (joined(0), joined(1));
+        [plan.network.sensing, plan.network.data, plan.network.conflicts] = [0, 1, 2].map(joined);
         plan.network.topology.names = names.collect();
         plan.network.topology.layout = Layout::Links(Graph::new(0, &[]));
         plan.ticks_per_unit = None;
@@ -210,7 +218,7 @@ struct Jury<'a> {
 
 impl Watcher for Jury<'_> {
     fn frame(&mut self, simulation: &mut Simulation) -> bool {
-        let (size, disturbed) = (self.plan.nodes_per_trial(), self.plan.time.keeps_disturbing());
+        let (size, disturbed) = (self.plan.nodes_per_trial(), simulation.is_disturbed());
         let is_over = |judge: &Judge| match judge.settling.is_closed() {
             true => disturbed || judge.settling.has_been_watched(judge.frames),
             false => judge.frames >= self.plan.patience(),
@@ -220,11 +228,13 @@ impl Watcher for Jury<'_> {
                 continue;
             }
             let nodes = part * size..(part + 1) * size;
-            let sound = simulation.frame.checked[nodes.clone()].iter().all(|&checked| checked);
+            let time = simulation.frame.time;
+            let sound =
+                time.calm && simulation.frame.checked[nodes.clone()].iter().all(|&checked| checked);
             if !judge.add_frame(
                 &simulation.convergence.assignment[nodes.clone()],
                 &simulation.frame.competed[nodes],
-                sound,
+                (time.stray.is_none(), sound),
             ) {
                 self.left_legality = Some(self.plan.trial_seeds[part]);
             }

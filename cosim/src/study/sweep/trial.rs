@@ -50,9 +50,9 @@ impl<'a> Judge<'a> {
         &mut self,
         assignment: &[Option<u16>],
         competed: &[bool],
-        sound: bool,
+        (in_step, sound): (bool, bool),
     ) -> bool {
-        let (frame, mut legal, mut moved) = (self.frames, true, false);
+        let (frame, mut legal, mut moved) = (self.frames, in_step, false);
         self.frames += 1;
         // A node that has kept a slot of its own can only lose that standing to one that has moved.
         for node in 0..self.nodes.len() {

@@ -107,7 +107,7 @@ fn fate(mutant: &Mutant, original: &Netlist, harnesses: &[Harness]) -> String {
 
 #[test]
 fn no_mutant_survives() {
-    let original = &Netlist::current().unwrap().0;
+    let original = &Netlist::current(sstdma_cosim::internal::Top::Core).unwrap().0;
     assert!(!fails_cosimulation(original) && are_equivalent(original, original));
     let harmful = Mutant::new(original, 4).netlist;
     assert!(

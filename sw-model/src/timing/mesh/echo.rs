@@ -99,7 +99,8 @@ impl Echo {
         let (Place { half, clock }, last) = (self.place(now, timing), timing.period_clocks / 2);
         let marks = [delay(mesh), mesh.echo_clocks.into(), last.into(), u64::from(last) + 1];
         let next_mark = marks.into_iter().filter(|&mark| mark > clock).min();
-        let next_mark = next_mark.filter(|_| half.is_some_and(|half| half < HALVES_BEFORE_THE_BODY));
+        let next_mark =
+            next_mark.filter(|_| half.is_some_and(|half| half < HALVES_BEFORE_THE_BODY));
         next_mark.map_or(NEVER, |mark| now + mark - clock).min(self.carrier.next_change(now))
     }
 }

@@ -21,6 +21,10 @@ use doubt::Doubt;
 use echo::Echo;
 use stamps::{Reader, Writer};
 
+/// Outputs that always equal an input.
+pub const WIRES: [(&str, &str); 3] =
+    [("recv_data", "phy_rx_data"), ("recv_last", "phy_rx_last"), ("recv_ok", "phy_rx_ok")];
+
 /// A network's settings, parted between the core and what is around it.
 #[derive(Clone, Debug)]
 pub struct MeshSettings {
@@ -53,7 +57,7 @@ pub struct MeshInputs {
     pub recv_ready: bool,
 }
 
-/// The outputs of one clock, but for `recv_data`, `recv_last` and `recv_ok`, which are wires.
+/// The outputs of one clock, but for the [`WIRES`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MeshPins {
     pub mac: MacPins,
@@ -106,7 +110,11 @@ impl MeshNode {
         self.timer.moment().clock
     }
 
-    fn core_inputs(&self, inputs: &MeshInputs, MeshSettings { mesh, .. }: &MeshSettings) -> MacInputs {
+    fn core_inputs(
+        &self,
+        inputs: &MeshInputs,
+        MeshSettings { mesh, .. }: &MeshSettings,
+    ) -> MacInputs {
         let (shell, pins) = (&self.shell, inputs.mac);
         MacInputs {
             enable: pins.enable && !shell.aligner.strobes.jumped,

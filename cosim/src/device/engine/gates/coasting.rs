@@ -6,10 +6,10 @@
 
 use super::lanes::Lanes;
 use super::program::Program;
-use crate::device::netlist::Registers;
-use crate::device::netlist::quiet::{Base, Counter, keeps_time};
+use crate::device::netlist::Netlist;
+use crate::device::netlist::counters::{Base, Counter, keeps_time};
 use crate::device::pins::ports::input;
-use crate::device::pins::{Clocks, NodeSet, Planes, Row, nodes_in};
+use crate::device::pins::{Clocks, NodeSet, Planes, Row, bits_in, nodes_in};
 use crate::due::{Alarms, NEVER};
 use sstdma_model::Settings;
 use std::ops::Range;
@@ -22,12 +22,17 @@ pub(super) struct Timekeeper {
     limits: Vec<(Range<usize>, Range<usize>, u32)>,
     /// A bit for each flip-flop.
     is_counter: Vec<u64>,
+    /// The rest of the timekeeper's, and those that it watches.
     is_steady: Vec<u64>,
+    /// Empty if there is none.
+    is_watched: Vec<u64>,
+    watched_inputs: u128,
     longest_phase: u64,
 }
 
 impl Timekeeper {
-    pub fn new(counters: &[Counter], registers: &Registers, settings: &Settings) -> Self {
+    pub fn new(counters: &[Counter], netlist: &Netlist, settings: &Settings) -> Self {
+        let (registers, watched) = (netlist.register_places(), netlist.watched());
         let values = settings.port_values();
         let value =
             |name: &str| values.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
@@ -39,23 +44,34 @@ impl Timekeeper {
                 Base::Zero => (0..0, 0),
                 Base::Setting(name) => (0..0, value(name)),
                 Base::MinusSetting(name) => (0..0, value(name).wrapping_neg()),
+                Base::HalfOfSetting(name) => (0..0, value(name) / 2),
                 Base::Register(name) => (registers[name].clone(), 0),
             };
             (registers[counter.register].clone(), register, number.wrapping_add_signed(limit.plus))
         });
         let words = registers.values().map(Range::len).sum::<usize>().div_ceil(64);
-        let (mut is_counter, mut is_steady) = (vec![0; words], vec![0; words]);
-        for (name, bits) in registers.iter().filter(|(name, _)| keeps_time(name)) {
-            let counts = counters.iter().any(|counter| counter.register == name);
-            let set = if counts { &mut is_counter } else { &mut is_steady };
-            bits.clone().for_each(|bit| set[bit / 64] |= 1 << (bit % 64));
-        }
+        let flip_flops = |is_chosen: &dyn Fn(&str) -> bool| {
+            let mut set = vec![0; words];
+            let chosen = registers.iter().filter(|(name, _)| is_chosen(name));
+            chosen
+                .flat_map(|(_, bits)| bits.clone())
+                .for_each(|bit| set[bit / 64] |= 1 << (bit % 64));
+            set
+        };
+        let is_counter = |name: &str| counters.iter().any(|counter| counter.register == name);
+        let watched_inputs = input::ALL.iter().filter(|port| watched.contains(port.name));
         let timing = settings.timing();
         Self {
             counters: counters.iter().map(|counter| registers[counter.register].clone()).collect(),
             limits: limits.collect(),
-            is_counter,
-            is_steady,
+            is_counter: flip_flops(&is_counter),
+            is_steady: flip_flops(&|name| {
+                (keeps_time(name) || watched.contains(name)) && !is_counter(name)
+            }),
+            is_watched: Some(flip_flops(&|name| watched.contains(name)))
+                .filter(|set| set.iter().any(|&word| word != 0))
+                .unwrap_or_default(),
+            watched_inputs: watched_inputs.map(|port| port.mask()).sum(),
             longest_phase: timing
                 .data_clocks
                 .max(timing.period_clocks)
@@ -110,7 +126,7 @@ impl Coasting {
         })
     }
 
-    /// Before a tick's inputs are applied: wakes those at a limit, and those whose pulse or reset changes.
+    /// Before a tick's inputs are applied: wakes those at a limit, and those with a watched input that changes.
     #[inline(always)]
     pub fn wake_due(
         &mut self,
@@ -126,11 +142,9 @@ impl Coasting {
             candidates.fill(parties[party].nodes, true);
             NEVER
         });
-        for port in [input::pulse, input::reset] {
-            for word in
-                (0..self.counting.words.len()).take_while(|_| inputs.written() & port.mask() != 0)
-            {
-                let changed = inputs.word(port.offset, word) ^ lanes.input(port.offset, word);
+        for bit in bits_in(inputs.written() & self.timekeeper.watched_inputs) {
+            for word in 0..self.counting.words.len() {
+                let changed = inputs.word(bit, word) ^ lanes.input(bit, word);
                 nodes_in(word, changed).for_each(|node| self.wake(node, lanes, program, clocks));
             }
         }
@@ -152,10 +166,15 @@ impl Coasting {
         self.alarms.set(index, NEVER);
     }
 
-    /// Between the gates and the clock edge: lets those coast whose present clock is quiet.
+    /// Between the gates and the clock edge: lets those coast whose present clock is quiet, and
+    /// calls on those at which the edge may change a watched register.
     #[inline(always)]
     pub fn begin(&mut self, lanes: &Lanes, program: &Program, clocks: &Clocks) {
         for block in 0..self.candidates.words.len() / Row::WORDS {
+            let stirred = lanes.changing(program, &self.timekeeper.is_watched, block);
+            for node in (stirred & !self.candidates.row(block)).nodes(block) {
+                self.alarms.set(self.party_of[node] as usize, clocks.tick + 1);
+            }
             let candidates = self.candidates.row(block);
             if !candidates.any() {
                 continue;

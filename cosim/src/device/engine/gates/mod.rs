@@ -5,7 +5,7 @@ mod lanes;
 mod program;
 
 use super::{Build, FlipFlops, Hardware, Starter};
-use crate::device::netlist::quiet::Counter;
+use crate::device::netlist::counters::Counter;
 use crate::device::netlist::{Netlist, Registers};
 use crate::device::pins::{Clocks, Planes, Vectors};
 use coasting::{Coasting, Timekeeper};
@@ -24,8 +24,8 @@ struct Gates {
 /// It skips quiet time only if given `counters`, for which the lemma must hold.
 pub(crate) fn starter(build: &Build, netlist: &Netlist, counters: Option<&[Counter]>) -> Starter {
     let (program, vectors) = (Arc::new(Program::new(netlist, build.settings)), build.vectors);
-    let timekeeper = counters
-        .map(|counters| Arc::new(Timekeeper::new(counters, &program.registers, build.settings)));
+    let timekeeper =
+        counters.map(|counters| Arc::new(Timekeeper::new(counters, netlist, build.settings)));
     Starter::new(build, move |clocks| {
         let (program, lanes) = (Arc::clone(&program), Lanes::new(&program, clocks.nodes()));
         let coasting = timekeeper.clone().and_then(|timekeeper| Coasting::new(timekeeper, clocks));

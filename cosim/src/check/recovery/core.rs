@@ -1,15 +1,14 @@
-//! Reads a node's registers after a fault, until they have a meaning in the model again.
+//! When a core has got over a fault.
 
-use super::LockStep;
-use crate::device::engine::{FlipFlops, Hardware};
-
+use super::Module;
+use crate::device::engine::Hardware;
 use crate::device::pins::Clocks;
 use sstdma_model::Settings;
 use sstdma_model::timing::{Import, Packet, Timer};
 use std::collections::BTreeMap;
 
 /// A pulse that came after a fault has passed the synchronizer by then.
-const SYNCHRONIZER_CLOCKS: u64 = 4;
+pub(super) const SYNCHRONIZER_CLOCKS: u64 = 4;
 /// In the first clock of a frame, a core that has got over its fault has these at zero.
 const AT_REST: &str = "transmitting check.too_short check.backwards check.past_the_end timer.was_cut \
     latch.synchronizer.metastable latch.synchronizer.settled latch.streak latch.present \
@@ -23,7 +22,7 @@ const GATE_DISCARDING: u32 = 3;
 /// By cohort, the nodes that are out of lock-step. While a node's timer may be wrong, it has the
 /// clock of its last upset.
 #[derive(Default)]
-pub(super) struct Recovering(BTreeMap<usize, BTreeMap<usize, Option<u64>>>);
+pub(crate) struct Recovering(BTreeMap<usize, BTreeMap<usize, Option<u64>>>);
 
 impl Recovering {
     pub fn add(&mut self, node: usize, hits_timer: bool, clocks: &Clocks) {
@@ -33,30 +32,34 @@ impl Recovering {
     }
 
     /// Those whose state has a meaning in this clock, with that meaning.
-    pub fn take_recovered(
+    pub fn take_recovered<'t>(
         &mut self,
-        lock_step: &LockStep,
+        awake_timers: impl Iterator<Item = (usize, &'t Timer)>,
+        settings: &Settings,
         clocks: &Clocks,
         hardware: &mut dyn Hardware,
     ) -> Vec<(usize, Import)> {
-        let (mut recovered, settings) = (Vec::new(), lock_step.settings);
+        let mut recovered = Vec::new();
         if self.0.is_empty() {
             return recovered;
         }
-        for (cohort, timer) in lock_step.timers.awake() {
+        for (cohort, timer) in awake_timers {
             let Some(nodes) = self.0.get_mut(&cohort) else { continue };
             let moment = timer.moment();
             for (&node, doubt) in nodes.iter_mut().take_while(|_| timer.realigning().is_some()) {
                 doubt.take_if(|upset| {
                     *upset + SYNCHRONIZER_CLOCKS <= moment.clock
-                        && (hardware.flip_flops(node, clocks))
-                            .is_some_and(|state| has_rejoined(state, node, timer, settings))
+                        && (hardware.flip_flops(node, clocks)).is_some_and(|flip_flops| {
+                            has_rejoined(Module { flip_flops, node, prefix: "" }, timer, settings)
+                        })
                 });
             }
             if moment.pins.slot_start && moment.pins.slot == 0 {
                 nodes.retain(|&node, doubt| {
                     let flip_flops = hardware.flip_flops(node, clocks).filter(|_| doubt.is_none());
-                    let state = flip_flops.and_then(|state| meaning(state, node, settings));
+                    let state = flip_flops.and_then(|flip_flops| {
+                        meaning(Module { flip_flops, node, prefix: "" }, settings)
+                    });
                     recovered.extend(state.map(|state| (node, state)));
                     state.is_none()
                 });
@@ -71,13 +74,8 @@ impl Recovering {
 
 /// The model's timer never had the fault. When both follow the same pulse and have learned the
 /// same from it, nothing of their pasts is left to differ.
-fn has_rejoined(
-    flip_flops: &dyn FlipFlops,
-    node: usize,
-    timer: &Timer,
-    settings: &Settings,
-) -> bool {
-    let read = |register: &str| flip_flops.read(node, register);
+pub(super) fn has_rejoined(core: Module, timer: &Timer, settings: &Settings) -> bool {
+    let read = |register: &str| core.read(register);
     timer.realigning().is_some_and(|extra| {
         read("tracker.aligning") == 1
             && read("tracker.last_error") == u32::from(timer.moment().pins.phase_error)
@@ -87,9 +85,9 @@ fn has_rejoined(
 }
 
 /// For the first clock of a frame.
-fn meaning(flip_flops: &dyn FlipFlops, node: usize, settings: &Settings) -> Option<Import> {
-    let read = |register: &str| flip_flops.read(node, register);
-    let (is_high, protocol) = (|register: &str| read(register) == 1, settings.protocol());
+pub(super) fn meaning(core: Module, settings: &Settings) -> Option<Import> {
+    let read = |register: &str| core.read(register);
+    let (is_high, protocol) = (|register: &str| core.is_high(register), settings.protocol());
     let (holds, held, busy) =
         (is_high("picker.holds"), read("picker.held"), is_high("picker.came_back_empty"));
     let (generator, period, drawn) =
@@ -105,7 +103,7 @@ fn meaning(flip_flops: &dyn FlipFlops, node: usize, settings: &Settings) -> Opti
         GATE_DISCARDING => Packet::Dropped,
         _ => return None,
     };
-    let well_formed = AT_REST.split(' ').all(|register| read(register) == 0)
+    let well_formed = core.are_zero(AT_REST)
         && if holds { held < protocol.slots && !busy } else { held == 0 }
         && is_high("competition.signal") == (holds && held == 0)
         && is_high("random.locked_up") == (generator == 0)

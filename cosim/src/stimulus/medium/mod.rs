@@ -17,6 +17,9 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// The sender of what comes from outside the network.
+const STRANGER: usize = u32::MAX as usize;
+
 /// A transmitter has gone on or off.
 pub(crate) struct Transmission {
     /// As the network numbers it.
@@ -36,6 +39,8 @@ pub(super) struct Payload {
     pub bytes: Arc<[u8]>,
     /// The PHY finished it.
     pub whole: bool,
+    /// It is an upper layer's, so its losses are counted.
+    pub counts: bool,
 }
 
 /// A packet, and the nodes that it has reached.
@@ -79,7 +84,10 @@ enum Step {
     Radiate,
     BecomeDetectable,
     Arrive,
+    Mark,
     Detect,
+    /// A stranger stops.
+    Cease,
     Depart,
     Release,
     TurnBack,
@@ -111,12 +119,14 @@ pub(super) struct Medium {
     steps: TickQueue<(Step, u32, Range<u32>)>,
     /// Packets that have ended but not yet been handed to their receivers.
     pub packets_in_flight: usize,
+    /// If marks are wanted: the nodes that have just found a packet's start. Whoever reads this clears it.
+    pub marked: Option<Vec<usize>>,
     pub collided: u64,
     pub hidden_terminal: u64,
 }
 
 impl Medium {
-    pub fn new(delays: Delays, nodes: Range<usize>) -> Self {
+    pub fn new(delays: Delays, nodes: Range<usize>, with_marks: bool) -> Self {
         Self {
             delays,
             radios: vec![Radio::default(); nodes.len()],
@@ -126,6 +136,7 @@ impl Medium {
             wave_of_sender: HashMap::default(),
             steps: TickQueue::default(),
             packets_in_flight: 0,
+            marked: with_marks.then(Vec::new),
             collided: 0,
             hidden_terminal: 0,
         }
@@ -151,8 +162,29 @@ impl Medium {
                     inputs.carrier(sender - self.nodes.start, false);
                 }
             }
-            Change::Ends(payload) => self.end(tick, sender, payload.clone()),
+            Change::Ends(payload) => {
+                if let Some(wave) = self.wave_of_sender.remove(&sender) {
+                    self.waves[wave].payload.clone_from(payload);
+                    self.end(tick, wave);
+                }
+            }
         }
+    }
+
+    /// A transmitter outside the network, which reaches every node, is on for these ticks.
+    pub fn intrude(&mut self, ticks: Range<u64>, payload: Option<Payload>) {
+        let (index, everyone) = (self.spare_wave(), 0..self.nodes.len() as u32);
+        self.waves[index] = Wave {
+            sender: STRANGER,
+            is_packet: payload.is_some(),
+            reached: everyone.clone().collect(),
+            sensing: everyone.clone(),
+            in_data_range: everyone,
+            payload,
+            ..Wave::default()
+        };
+        self.at_sender(ticks.start, Step::Radiate, index);
+        self.at_sender(ticks.end, Step::Cease, index);
     }
 
     /// Ahead of [`Self::hear`].
@@ -165,6 +197,13 @@ impl Medium {
         }
     }
 
+    fn spare_wave(&mut self) -> usize {
+        self.spare.pop().unwrap_or_else(|| {
+            self.waves.push(Wave::default());
+            self.waves.len() - 1
+        })
+    }
+
     fn new_wave(
         &mut self,
         sender: usize,
@@ -172,13 +211,11 @@ impl Medium {
         links: &Links,
         senses: impl Fn(usize) -> bool,
     ) -> usize {
-        let index = self.spare.pop().unwrap_or(self.waves.len());
+        let index = self.spare_wave();
         let mut coming = self.spare.iter().rev().map(|&wave| &self.waves[wave]);
         coming.nth(1).inspect(|wave| prefetch(&wave.reached[..]));
         coming.nth(1).map(prefetch);
-        if index == self.waves.len() {
-            self.waves.push(Wave::default());
-        }
+
         let (wave, longest) = (&mut self.waves[index], self.delays.propagation as u32);
         let own = |&node: &u32| node - self.nodes.start as u32;
         let in_range = neighbours_among(&links.sensing, sender, &self.nodes);
@@ -202,8 +239,7 @@ impl Medium {
         index
     }
 
-    fn end(&mut self, tick: u64, sender: usize, payload: Option<Payload>) {
-        let Some(wave) = self.wave_of_sender.remove(&sender) else { return };
+    fn end(&mut self, tick: u64, wave: usize) {
         let (delays, stage) =
             (self.delays, std::mem::replace(&mut self.waves[wave].stage, Stage::Over));
         self.at_sender(tick + delays.turn_back, Step::TurnBack, wave);
@@ -213,10 +249,9 @@ impl Medium {
         if stage != Stage::TurningAround {
             self.spread(tick, Step::Depart, wave);
         }
-        if payload.is_some() {
+        if self.waves[wave].payload.is_some() {
             self.at_sender(tick + delays.propagation, Step::Deliver, wave);
             self.packets_in_flight += 1;
-            self.waves[wave].payload = payload;
         }
     }
 
@@ -229,7 +264,7 @@ impl Medium {
     fn spread(&mut self, tick: u64, step: Step, index: usize) {
         let wave = &mut self.waves[index];
         let Range { mut start, end: last } = match step {
-            Step::Arrive | Step::Depart => wave.in_data_range.clone(),
+            Step::Arrive | Step::Mark | Step::Depart => wave.in_data_range.clone(),
             _ => wave.sensing.clone(),
         };
         while start < last {
@@ -265,7 +300,11 @@ impl Medium {
                 Step::Radiate | Step::BecomeDetectable if wave.stage == Stage::Over => {}
                 Step::Radiate => {
                     wave.stage = Stage::Radiating;
+                    let is_marked = wave.is_packet && self.marked.is_some();
                     self.spread(tick, Step::Arrive, index);
+                    if is_marked {
+                        self.spread(tick + self.delays.mark[0], Step::Mark, index);
+                    }
                     self.at_sender(tick + self.delays.detection, Step::BecomeDetectable, index);
                 }
                 Step::BecomeDetectable => {
@@ -273,6 +312,8 @@ impl Medium {
                     self.spread(tick, Step::Detect, index);
                 }
                 Step::Arrive => self.arrive(index, reached, links),
+                Step::Mark => self.mark(index, reached),
+                Step::Cease => self.end(tick, index),
                 Step::Depart => self.depart(index, reached),
                 Step::Detect | Step::Release => {
                     let change = if matches!(step, Step::Detect) { 1 } else { -1 };
@@ -341,10 +382,20 @@ impl Medium {
                 radio.spoiled = true;
                 radio.hidden_terminal |= wave.is_packet
                     && first != wave.sender
+                    && first.max(wave.sender) != STRANGER
                     && !links.sensing.has_edge(wave.sender, first);
             }
             radio.arriving += 1;
         }
+    }
+
+    /// A receiver finds the start of a packet only if nothing has overlapped it so far.
+    fn mark(&mut self, wave: usize, reached: Range<usize>) {
+        let (wave, Some(marked)) = (&self.waves[wave], &mut self.marked) else { return };
+        marked.extend(wave.reached[reached].iter().map(|&node| node as usize).filter(|&node| {
+            let Radio { arriving, first_sender, spoiled, .. } = self.radios[node];
+            arriving > 0 && first_sender as usize == wave.sender && !spoiled
+        }));
     }
 
     /// A receiver hands up the packet that reached it first, damaged if anything overlapped it.
@@ -354,8 +405,8 @@ impl Medium {
             let radio = &mut self.radios[node];
             radio.arriving -= 1;
             let Some(payload) = &wave.payload else { continue };
-            self.collided += u64::from(radio.spoiled);
-            self.hidden_terminal += u64::from(radio.hidden_terminal);
+            self.collided += u64::from(radio.spoiled && payload.counts);
+            self.hidden_terminal += u64::from(radio.hidden_terminal && payload.counts);
             if !radio.spoiled && payload.whole {
                 wave.intact.add(node);
             } else if radio.first_sender as usize == wave.sender && radio.deaf == 0 {
@@ -375,78 +426,4 @@ impl Radio {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::device::pins::ports::input;
-    use sstdma_model::Graph;
-
-    const DELAYS: Delays = Delays {
-        turnaround: 3,
-        propagation: 2,
-        detection: 5,
-        release: 4,
-        turn_back: 7,
-        preamble: 0,
-        byte: 1,
-        mark: [0; 2],
-        radio: None,
-    };
-
-    struct Heard {
-        carrier_at_1: Vec<u64>,
-        intact: u64,
-        medium: Medium,
-    }
-
-    /// Plays packets, given as sender and ticks, on the line 0 - 1 - 2.
-    fn play(packets: &[(usize, Range<u64>)]) -> Heard {
-        let line = Arc::new(Graph::new(3, &[(0, 1), (1, 2)]));
-        let links =
-            Links { sensing: line.clone(), conflicts: line.clone(), data: line, places: None };
-        let (mut medium, mut inputs) = (Medium::new(DELAYS, 0..3), Inputs::new(3));
-        let (mut carrier_at_1, mut intact) = (vec![], 0);
-        for tick in 0..100 {
-            medium.drive(tick, &links, &mut inputs, |arrival| intact += arrival.intact.len());
-            carrier_at_1.extend(inputs.planes.is_high(input::carrier, 1).then_some(tick));
-            for &(sender, Range { start, end }) in packets {
-                let change = match tick {
-                    _ if tick == start => Change::Begins(Burst::Packet),
-                    _ if tick == end => {
-                        Change::Ends(Some(Payload { bytes: [1].into(), whole: true }))
-                    }
-                    _ => continue,
-                };
-                medium.hear(&Transmission { sender, tick, change }, &links, |_| true, &mut inputs);
-            }
-        }
-        Heard { carrier_at_1, intact, medium }
-    }
-
-    #[test]
-    fn the_carrier_follows_by_the_sum_of_the_delays() {
-        let heard = play(&[(0, 10..30)]);
-        assert_eq!(heard.carrier_at_1, Vec::from_iter(10 + 3 + 2 + 5..30 + 2 + 4));
-        assert_eq!((heard.intact, heard.medium.collided), (1, 0));
-    }
-
-    #[test]
-    fn a_burst_too_short_to_detect_is_not_sensed() {
-        assert!(play(&[(0, 10..17)]).carrier_at_1.is_empty());
-    }
-
-    #[test]
-    fn a_transmitter_is_deaf_until_it_has_turned_back() {
-        let heard = play(&[(1, 5..20), (0, 10..30)]);
-        assert_eq!(heard.carrier_at_1, Vec::from_iter(20 + 7..36));
-        // Only node 2, which hears node 1 alone, gets anything.
-        assert_eq!((heard.intact, heard.medium.collided, heard.medium.hidden_terminal), (1, 2, 0));
-    }
-
-    #[test]
-    fn hidden_terminals_collide_only_if_they_overlap() {
-        let overlapping = play(&[(0, 10..30), (2, 25..40)]);
-        assert_eq!((overlapping.intact, overlapping.medium.hidden_terminal), (0, 2));
-        let in_turn = play(&[(0, 10..30), (2, 28..40)]);
-        assert_eq!((in_turn.intact, in_turn.medium.collided), (2, 0));
-    }
-}
+mod tests;
