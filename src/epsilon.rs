@@ -163,12 +163,27 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
                     source(radio, "holdover")
                 ),
             ),
-            "mesh" if budget.echo => ("mesh", "a beacon waits, so as not to reach a late neighbour too soon".into()),
+            "mesh" if budget.echo => {
+                ("mesh", "a beacon waits, so as not to reach a late neighbour too soon".into())
+            }
             "mesh" => ("mesh", "1 clock, for its output register".into()),
             "stamp_flight" => ("skew: flight", format!("a stamp is read as if it had none{hops}")),
-            "stamp_jitter" => ("skew: marks", format!("±{}{hops}; {}", duration(mark_jitter), source(radio, "mark_jitter"))),
-            "stamp_drift" => ("skew: frames", format!("clocks part between stamps, for two frames of {}{hops}", duration(frame))),
-            "pulse_following" => ("skew: pulses", format!("±{}, where a node has one; {}", duration(budget.pulse_error), source(radio, "pulse_error"))),
+            "stamp_jitter" => (
+                "skew: marks",
+                format!("±{}{hops}; {}", duration(mark_jitter), source(radio, "mark_jitter")),
+            ),
+            "stamp_drift" => (
+                "skew: frames",
+                format!("clocks part between stamps, for two frames of {}{hops}", duration(frame)),
+            ),
+            "pulse_following" => (
+                "skew: pulses",
+                format!(
+                    "±{}, where a node has one; {}",
+                    duration(budget.pulse_error),
+                    source(radio, "pulse_error")
+                ),
+            ),
             "drift" => (
                 "skew: drift",
                 format!(

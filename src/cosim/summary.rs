@@ -170,11 +170,14 @@ fn timing(plan: &Plan, found: &TimingFindings) -> String {
 }
 
 fn alignment(found: &AlignmentFindings) -> String {
-    let state = found.aligned_frame.map_or("not yet in step".into(), |frame| {
-        format!("in step since frame {frame}")
-    });
+    let state = found
+        .aligned_frame
+        .map_or("not yet in step".into(), |frame| format!("in step since frame {frame}"));
     let pace = found.pace_ppm.map_or(String::new(), |ppm| {
-        format!("; it ran at {ppm:+.1} ppm, and the fastest clock at {:+.1}", found.fastest_clock_ppm)
+        format!(
+            "; it ran at {ppm:+.1} ppm, and the fastest clock at {:+.1}",
+            found.fastest_clock_ppm
+        )
     });
     format!(
         "Time        {state}, after {}{pace}; the skew may reach {}",
@@ -194,12 +197,16 @@ fn packets(packets: &Packets, has_echo: bool) -> Vec<String> {
     ];
     let hidden = HumanCount(hidden_terminal);
     if hidden_terminal > 0 && has_echo {
-        lines.push(format!("            {hidden} of those came from hidden terminals that had yet to part."));
+        lines.push(format!(
+            "            {hidden} of those came from hidden terminals that had yet to part."
+        ));
     } else if hidden_terminal > 0 {
         lines.push(format!(
             "            Sensing is too short: {hidden} of those came from hidden terminals."
         ));
-        lines.push("            --echo prevents that, as does a --range of twice the --data-range.".into());
+        lines.push(
+            "            --echo prevents that, as does a --range of twice the --data-range.".into(),
+        );
     }
     lines
 }

@@ -201,7 +201,8 @@ impl Alignment {
     fn pace(&self, present: &[bool]) -> Option<f64> {
         let of_node = |node: usize| {
             let (first, last) = (self.calm_since[node], self.starts[node][0]);
-            let (nominal, taken) = ((last.number - first.number) as f64 * self.slot, last.tick - first.tick);
+            let (nominal, taken) =
+                ((last.number - first.number) as f64 * self.slot, last.tick - first.tick);
             (taken >= self.skew_budget * 1_000_000).then(|| (nominal / taken as f64 - 1.0) * 1e6)
         };
         (0..present.len()).filter(|&node| present[node]).filter_map(of_node).reduce(f64::max)

@@ -39,7 +39,7 @@ impl Simulation<'_> {
                 .cloned()
                 .chain(self.left_out())
                 .chain(self.never_calm())
-.chain(self.hidden_terminals())
+                .chain(self.hidden_terminals())
                 .collect(),
         }
     }
@@ -82,7 +82,9 @@ impl Simulation<'_> {
         TimingFindings {
             worst_exposure_ns: self.exposure().worst_ticks.map(in_ns),
             worst_skew_ns: in_ns(
-                self.alignment.as_ref().map_or(self.skew.worst_ticks, |it| it.worst_skew.unwrap_or(0)),
+                self.alignment
+                    .as_ref()
+                    .map_or(self.skew.worst_ticks, |it| it.worst_skew.unwrap_or(0)),
             ),
             epsilon_violations: self.exposure().violations,
         }

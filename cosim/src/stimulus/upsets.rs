@@ -2,7 +2,7 @@
 
 use super::Cue;
 use crate::device::engine::{FlipFlops, Hardware};
-use crate::device::netlist::counters::{is_of_the_timer, keeps_time};
+use crate::device::netlist::timekeepers::{is_of_the_timer, keeps_time};
 use crate::device::pins::{Clocks, Planes};
 use crate::due::TickQueue;
 use crate::random::{Purpose, Stream, stream};

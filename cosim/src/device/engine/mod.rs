@@ -13,7 +13,7 @@ mod wrapper;
 
 use self::rust_hdl::RustHdl;
 use crate::device::Top;
-use crate::device::netlist::counters::counters;
+use crate::device::netlist::timekeepers::timekeepers;
 use crate::device::netlist::{Netlist, Registers};
 use crate::device::pins::{Clocks, Planes, Vectors};
 use crate::error::Error;
@@ -109,7 +109,7 @@ pub(crate) fn prepare_icarus(build: &Build, design: String) -> Starter {
 
 pub(crate) fn prepare_gates(build: &Build, netlist: &Netlist) -> Starter {
     let skips = !build.every_clock && netlist.may_skip();
-    gates::starter(build, netlist, skips.then(|| counters(netlist.top)))
+    gates::starter(build, netlist, if skips { timekeepers(netlist.top) } else { &[] })
 }
 
 impl fmt::Display for Engine {

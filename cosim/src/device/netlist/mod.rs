@@ -1,10 +1,10 @@
 //! The core or the mesh, as gates of three inputs and flip-flops.
 
-pub(crate) mod counters;
 pub(crate) mod quiet;
 mod shipped;
 mod synthesize;
 mod text;
+pub(crate) mod timekeepers;
 
 pub use shipped::Provenance;
 

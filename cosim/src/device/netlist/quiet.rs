@@ -1,8 +1,8 @@
 //! The lemma by which engine `netlist` skips quiet time, and its proof.
 //!
-//! The **timekeeper** is the part of a design that follows pulses and stamps, and divides time.
+//! A **timekeeper** is a part of a design that counts clocks: the core has one, and the mesh four.
 //! What it reads besides itself and the settings is **watched**: in the core, `pulse` and `reset`.
-//! A clock is **quiet** if it adds one to each of the timekeeper's [`counters`] and changes nothing
+//! A clock is **quiet** if it adds one to each of the timekeeper's counters and changes nothing
 //! else in it. The lemma holds for every state and all settings, valid or not:
 //!
 //! 1. Outside reset, a quiet clock is followed by another, unless something watched changes or a
@@ -10,12 +10,13 @@
 //! 2. The timekeeper reads only itself, the settings and what is watched.
 //! 3. No output, and no flip-flop outside the timekeeper, reads a counter.
 //!
-//! So the counters may stand still and be given their clocks later, while the rest of the design
+//! So its counters may stand still and be given their clocks later, while the rest of the design
 //! runs on: nothing can tell.
 
-use super::counters::{Base, Counter, Limit, counters, keeps_time};
+use super::timekeepers::{Base, Counter, Limit, Timekeeper, timekeepers};
 use super::{Netlist, Signal};
 use crate::error::Error;
+use rayon::prelude::*;
 use sstdma_hdl::formal::Finding;
 use sstdma_toolchain::{Tool, fingerprint, scratch_dir, write_whole};
 use std::collections::BTreeSet;
@@ -32,24 +33,26 @@ impl Netlist {
     /// Whether the lemma was proved for exactly these gates, and as it is worded now.
     pub fn may_skip(&self) -> bool {
         self.lemma_proved.is_some()
-            && self.lemma_proved == self.lemma(counters(self.top)).map(fingerprint)
+            && self.lemma_proved == self.lemmas().map(|lemmas| fingerprint(lemmas.concat()))
     }
 
     /// Notes the proof, if there is one.
     pub fn with_lemma(self) -> Result<Self, Error> {
-        let Some(lemma) = self.lemma(counters(self.top)) else {
-            return Ok(Self { lemma_proved: None, ..self });
-        };
-        let holds = search(&lemma)? == [false, true];
-        Ok(Self { lemma_proved: holds.then(|| fingerprint(lemma)), ..self })
+        let lemmas = self.lemmas().unwrap_or_default();
+        let verdicts =
+            lemmas.par_iter().map(|lemma| search(lemma)).collect::<Result<Vec<_>, _>>()?;
+        let holds = !lemmas.is_empty() && verdicts.iter().all(|found| *found == [false, true]);
+        Ok(Self { lemma_proved: holds.then(|| fingerprint(lemmas.concat())), ..self })
     }
 
+    /// For each timekeeper, until one has no proof.
     pub fn prove_quiet_time(&self) -> Result<Finding, Error> {
-        self.prove_lemma(counters(self.top))
+        let mut findings = timekeepers(self.top).iter().map(|keeper| self.prove_lemma(keeper));
+        findings.find(|found| !matches!(found, Ok(Finding::Proved))).unwrap_or(Ok(Finding::Proved))
     }
 
-    pub(crate) fn prove_lemma(&self, counters: &[Counter]) -> Result<Finding, Error> {
-        let Some(lemma) = self.lemma(counters) else { return Ok(Finding::Empty) };
+    pub(crate) fn prove_lemma(&self, timekeeper: &Timekeeper) -> Result<Finding, Error> {
+        let Some(lemma) = self.lemma(timekeeper) else { return Ok(Finding::Empty) };
         Ok(match search(&lemma)? {
             [true, _] => Finding::Refuted(trace(&lemma)?),
             [false, false] => Finding::Empty,
@@ -57,11 +60,15 @@ impl Netlist {
         })
     }
 
+    fn lemmas(&self) -> Option<Vec<String>> {
+        timekeepers(self.top).iter().map(|timekeeper| self.lemma(timekeeper)).collect()
+    }
+
     /// The inputs and registers that the gates of the timekeeper read, but for its own and the settings.
-    pub(crate) fn watched(&self) -> BTreeSet<&str> {
+    pub(crate) fn watched(&self, timekeeper: &Timekeeper) -> BTreeSet<&str> {
         let first_gate = self.first_flip_flop() + self.flip_flops();
         let mut is_read = vec![false; first_gate + self.gates.len()];
-        let own = self.registers.iter().filter(|register| keeps_time(&register.name));
+        let own = self.registers.iter().filter(|register| timekeeper.has(&register.name));
         own.flat_map(|register| &register.signals).for_each(|&next| is_read[next as usize] = true);
         for (index, gate) in self.gates.iter().enumerate().rev() {
             if is_read[first_gate + index] {
@@ -69,8 +76,10 @@ impl Netlist {
             }
         }
         let inputs = self.inputs.iter().map(|(name, width)| (name, *width, Self::is_setting(name)));
-        let registers =
-            self.registers.iter().map(|bus| (&bus.name, bus.signals.len(), keeps_time(&bus.name)));
+        let registers = self
+            .registers
+            .iter()
+            .map(|bus| (&bus.name, bus.signals.len(), timekeeper.has(&bus.name)));
         let mut end = 2;
         let watched = inputs.chain(registers).filter_map(|(name, width, is_own)| {
             end += width;
@@ -80,7 +89,7 @@ impl Netlist {
     }
 
     /// As Verilog. `None` if it names what these gates do not have.
-    fn lemma(&self, counters: &[Counter]) -> Option<String> {
+    fn lemma(&self, timekeeper: &Timekeeper) -> Option<String> {
         let places = self.register_places();
         let register = |state: &str, name: &str| {
             places.get(name).map(|bits| format!("{state}[{} +: {}]", bits.start, bits.len()))
@@ -94,7 +103,7 @@ impl Netlist {
             Some(format!("inputs[{first} +: {}]", self.inputs[at].1))
         };
         let (mut counts, mut clear) = (String::new(), String::new());
-        for Counter { register: name, limits } in counters {
+        for Counter { register: name, limits } in timekeeper.counters {
             let (before, after) = (register("before", name)?, register("after", name)?);
             write!(counts, " && {after} == {before} + 1'b1").ok()?;
             for Limit { base, plus } in *limits {
@@ -116,12 +125,12 @@ impl Netlist {
         }
         let registers = self.registers.iter().map(|bus| (bus.name.as_str(), bus.signals.len()));
         let inputs = self.inputs.iter().map(|(name, width)| (name.as_str(), *width));
-        let is_counter = |name: &str| counters.iter().any(|counter| counter.register == name);
-        let watched = self.watched();
+
+        let watched = self.watched(timekeeper);
         let filled = [
-            ("TIMEKEEPER", mask(registers.clone(), keeps_time)),
+            ("TIMEKEEPER", mask(registers.clone(), |name| timekeeper.has(name))),
             ("WATCHED", mask(registers.clone(), |name| watched.contains(name))),
-            ("COUNTERS", mask(registers, is_counter)),
+            ("COUNTERS", mask(registers, |name| timekeeper.counts_in(name))),
             (
                 "KEPT_INPUTS",
                 mask(inputs.clone(), |name| Self::is_setting(name) || watched.contains(name)),

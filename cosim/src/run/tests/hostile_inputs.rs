@@ -55,7 +55,13 @@ fn shake(rng: &mut Stream, inputs: &mut Inputs, node: usize) {
 }
 
 /// Marks and packets at any time, most with a stamp that is close to the node's own time.
-fn talk(rng: &mut Stream, tag: u32, packet: &mut VecDeque<u8>, node: usize, pins: (&mut Planes, &Planes)) {
+fn talk(
+    rng: &mut Stream,
+    tag: u32,
+    packet: &mut VecDeque<u8>,
+    node: usize,
+    pins: (&mut Planes, &Planes),
+) {
     let (inputs, outputs) = pins;
     if inputs.is_high(input::phy_rx_valid, node) && outputs.is_high(output::phy_rx_ready, node) {
         packet.pop_front();
@@ -68,7 +74,8 @@ fn talk(rng: &mut Stream, tag: u32, packet: &mut VecDeque<u8>, node: usize, pins
             1..4 => outputs.get(port, node).wrapping_sub(1),
             _ => outputs.get(port, node),
         };
-        let time = Time { frames: near(output::frame_count), slot: near(output::slot) as u16 & 0xfff };
+        let time =
+            Time { frames: near(output::frame_count), slot: near(output::slot) as u16 & 0xfff };
         packet.extend(time.stamp(tag ^ u32::from(rng.random_bool(0.1)) << rng.random_range(0..20)));
         packet.resize([3, 7, 8, 8, 8, 9, 11, 11][rng.random_range(0..8)], 0xa5);
     }
@@ -112,7 +119,8 @@ fn run(engine: Engine, switches: &str, seed: u64, ticks: u64) -> [u32; STROBES.l
         plan.settings = Settings::new(protocol, timing).unwrap();
     }
     let one_clock = (Vec::from_iter(0..NODES), Crystal::new(1.0, 0.0));
-    let (mut clocks, mut inputs) = (Clocks::new([one_clock].into_iter(), NODES), Inputs::new(NODES));
+    let (mut clocks, mut inputs) =
+        (Clocks::new([one_clock].into_iter(), NODES), Inputs::new(NODES));
     let mut packets = [(); NODES].map(|()| VecDeque::new());
     let starter = engine.prepare(&Build::plain(&plan.settings, NODES)).unwrap();
     let (mut hardware, mut lock_step) =
@@ -152,7 +160,7 @@ fn run(engine: Engine, switches: &str, seed: u64, ticks: u64) -> [u32; STROBES.l
             lock_step.differences
         );
         lock_step.clock_edge(&clocks, &inputs.planes);
-        
+
         for (count, port) in seen.iter_mut().zip(STROBES) {
             *count += outputs.word(port.offset, 0).count_ones();
         }

@@ -4,7 +4,7 @@ use super::{Record, random_mesh_scenario, random_scenario, record};
 use crate::device::Top;
 use crate::device::engine::{Build, Engine, FlipFlops, Hardware, Starter, gates};
 use crate::device::netlist::Netlist;
-use crate::device::netlist::counters::{Counter, counters};
+use crate::device::netlist::timekeepers::{Counter, Timekeeper, timekeepers};
 use crate::device::pins::{Clocks, Planes};
 use crate::run::Simulation;
 use crate::scenario::{Plan, Scenario};
@@ -30,7 +30,8 @@ fn gates(plan: &Plan, every_clock: bool) -> Starter {
 
 #[test]
 fn the_outcome_and_the_trace_are_those_of_every_clock() {
-    let (passed, delivered, ticks) = compare(60, |seed, topology| random_scenario(seed, topology, 2));
+    let (passed, delivered, ticks) =
+        compare(60, |seed, topology| random_scenario(seed, topology, 2));
     assert!(
         passed > 40 && delivered > 500 && ticks[0] * 2 < ticks[1],
         "{passed} {delivered} {ticks:?}"
@@ -71,7 +72,7 @@ fn compare(seeds: u64, scenario: fn(u64, &str) -> String) -> (u32, u64, [u64; 2]
         passed += u32::from(skipping.outcome.passed());
         delivered += skipping.outcome.packets.delivered;
         ticks = [ticks[0] + skipping.ticks_taken, ticks[1] + stepping.ticks_taken];
-        }
+    }
     (passed, delivered, ticks)
 }
 
@@ -118,13 +119,14 @@ fn a_jump_of_one_tick_too_many_is_a_mismatch() {
 fn a_limit_that_is_off_by_one_is_a_mismatch_and_has_no_proof() {
     let (plan, netlist) = (drifting(), &Netlist::current(Top::Core).unwrap().0);
     for index in [0, 1] {
-        let mut counters = counters(Top::Core).to_vec();
+        let mut counters = timekeepers(Top::Core)[0].counters.to_vec();
         let mut limits = counters[index].limits.to_vec();
         limits[0].plus += 1;
         counters[index] = Counter { limits: &limits, ..counters[index] };
-        let wrong = gates::starter(&build(&plan, false), netlist, Some(&counters));
+        let timekeeper = Timekeeper { counters: &counters, ..timekeepers(Top::Core)[0] };
+        let wrong = gates::starter(&build(&plan, false), netlist, &[timekeeper]);
         assert!(!run(&plan, &wrong, &[]).outcome.mismatches.is_empty(), "{index}");
-        let finding = netlist.prove_lemma(&counters).unwrap();
+        let finding = netlist.prove_lemma(&timekeeper).unwrap();
         assert!(
             matches!(finding, Finding::Refuted(vcd) if String::from_utf8_lossy(&vcd).contains("stays_quiet"))
         );

@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::device::pins::ports::input;
 use sstdma_model::Graph;

@@ -7,7 +7,7 @@
 use super::lanes::Lanes;
 use super::program::Program;
 use crate::device::netlist::Netlist;
-use crate::device::netlist::counters::{Base, Counter, keeps_time};
+use crate::device::netlist::timekeepers::{Base, Timekeeper};
 use crate::device::pins::ports::input;
 use crate::device::pins::{Clocks, NodeSet, Planes, Row, bits_in, nodes_in};
 use crate::due::{Alarms, NEVER};
@@ -15,8 +15,8 @@ use sstdma_model::Settings;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// The lemma's counters and limits, as flip-flops and numbers.
-pub(super) struct Timekeeper {
+/// A timekeeper's counters and limits, as flip-flops and numbers.
+pub(super) struct Clockwork {
     counters: Vec<Range<usize>>,
     /// A counter, and the register and number that add up to one of its limits.
     limits: Vec<(Range<usize>, Range<usize>, u32)>,
@@ -30,9 +30,10 @@ pub(super) struct Timekeeper {
     longest_phase: u64,
 }
 
-impl Timekeeper {
-    pub fn new(counters: &[Counter], netlist: &Netlist, settings: &Settings) -> Self {
-        let (registers, watched) = (netlist.register_places(), netlist.watched());
+impl Clockwork {
+    pub fn new(timekeeper: &Timekeeper, netlist: &Netlist, settings: &Settings) -> Self {
+        let (registers, watched) = (netlist.register_places(), netlist.watched(timekeeper));
+        let counters = timekeeper.counters;
         let values = settings.port_values();
         let value =
             |name: &str| values.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
@@ -58,7 +59,7 @@ impl Timekeeper {
                 .for_each(|bit| set[bit / 64] |= 1 << (bit % 64));
             set
         };
-        let is_counter = |name: &str| counters.iter().any(|counter| counter.register == name);
+        let is_counter = |name: &str| timekeeper.counts_in(name);
         let watched_inputs = input::ALL.iter().filter(|port| watched.contains(port.name));
         let timing = settings.timing();
         Self {
@@ -66,7 +67,7 @@ impl Timekeeper {
             limits: limits.collect(),
             is_counter: flip_flops(&is_counter),
             is_steady: flip_flops(&|name| {
-                (keeps_time(name) || watched.contains(name)) && !is_counter(name)
+                (timekeeper.has(name) || watched.contains(name)) && !is_counter(name)
             }),
             is_watched: Some(flip_flops(&|name| watched.contains(name)))
                 .filter(|set| set.iter().any(|&word| word != 0))
@@ -90,7 +91,7 @@ struct Party {
 }
 
 pub(super) struct Coasting {
-    timekeeper: Arc<Timekeeper>,
+    clockwork: Arc<Clockwork>,
     /// Fewer clocks are not worth it.
     least_jump: u64,
     parties: Vec<Party>,
@@ -105,7 +106,7 @@ pub(super) struct Coasting {
 
 impl Coasting {
     /// `None` if no quiet time is long enough.
-    pub fn new(timekeeper: Arc<Timekeeper>, clocks: &Clocks) -> Option<Self> {
+    pub fn new(clockwork: Arc<Clockwork>, clocks: &Clocks) -> Option<Self> {
         let (mut parties, mut party_of) = (Vec::new(), vec![0; clocks.nodes()]);
         for (cohort, members) in clocks.cohorts.iter().map(|cohort| &cohort.members).enumerate() {
             for &nodes in &members.words {
@@ -115,8 +116,8 @@ impl Coasting {
         }
         // A jump costs each party about as much as a tick costs all of them.
         let least_jump = (8 + parties.len() / 4 + clocks.nodes() / 16) as u64;
-        (timekeeper.longest_phase > least_jump).then(|| Self {
-            timekeeper,
+        (clockwork.longest_phase > least_jump).then(|| Self {
+            clockwork,
             least_jump,
             alarms: Alarms::new(parties.len(), NEVER),
             parties,
@@ -135,14 +136,14 @@ impl Coasting {
         inputs: &Planes,
         clocks: &Clocks,
     ) {
-        let Self { timekeeper, parties, counting, candidates, .. } = self;
+        let Self { clockwork, parties, counting, candidates, .. } = self;
         self.alarms.ring(clocks.tick, |party| {
-            parties[party].wake(timekeeper, lanes, program, clocks);
+            parties[party].wake(clockwork, lanes, program, clocks);
             counting.fill(parties[party].nodes, true);
             candidates.fill(parties[party].nodes, true);
             NEVER
         });
-        for bit in bits_in(inputs.written() & self.timekeeper.watched_inputs) {
+        for bit in bits_in(inputs.written() & self.clockwork.watched_inputs) {
             for word in 0..self.counting.words.len() {
                 let changed = inputs.word(bit, word) ^ lanes.input(bit, word);
                 nodes_in(word, changed).for_each(|node| self.wake(node, lanes, program, clocks));
@@ -153,14 +154,14 @@ impl Coasting {
     /// The counters' flip-flops, and the nodes at which they are clocked.
     #[inline(always)]
     pub fn counters(&self) -> (&[u64], &NodeSet) {
-        (&self.timekeeper.is_counter, &self.counting)
+        (&self.clockwork.is_counter, &self.counting)
     }
 
     /// Brings a node's counters up to date.
     pub fn wake(&mut self, node: usize, lanes: &mut Lanes, program: &Program, clocks: &Clocks) {
         let index = self.party_of[node] as usize;
         let party = &mut self.parties[index];
-        party.wake(&self.timekeeper, lanes, program, clocks);
+        party.wake(&self.clockwork, lanes, program, clocks);
         self.counting.fill(party.nodes, true);
         self.candidates.fill(party.nodes, true);
         self.alarms.set(index, NEVER);
@@ -171,7 +172,7 @@ impl Coasting {
     #[inline(always)]
     pub fn begin(&mut self, lanes: &Lanes, program: &Program, clocks: &Clocks) {
         for block in 0..self.candidates.words.len() / Row::WORDS {
-            let stirred = lanes.changing(program, &self.timekeeper.is_watched, block);
+            let stirred = lanes.changing(program, &self.clockwork.is_watched, block);
             for node in (stirred & !self.candidates.row(block)).nodes(block) {
                 self.alarms.set(self.party_of[node] as usize, clocks.tick + 1);
             }
@@ -179,7 +180,7 @@ impl Coasting {
             if !candidates.any() {
                 continue;
             }
-            let calm = candidates & !lanes.changing(program, &self.timekeeper.is_steady, block);
+            let calm = candidates & !lanes.changing(program, &self.clockwork.is_steady, block);
             for (word, calm) in (block * Row::WORDS..).zip(calm.0).filter(|&(_, calm)| calm != 0) {
                 self.begin_in_word(
                     (word, calm & !lanes.input(input::reset.offset, word)),
@@ -206,7 +207,7 @@ impl Coasting {
             if !all_calm {
                 continue;
             }
-            let quiet = party.quiet_clocks(&self.timekeeper, self.least_jump, lanes, program);
+            let quiet = party.quiet_clocks(&self.clockwork, self.least_jump, lanes, program);
             if quiet >= self.least_jump {
                 party.coasts_since = Some(clocks.clock(party.cohort));
                 self.counting.fill(party.nodes, false);
@@ -223,14 +224,14 @@ impl Party {
     /// Below `least`, it is only a time to ask again after.
     fn quiet_clocks(
         &self,
-        timekeeper: &Timekeeper,
+        clockwork: &Clockwork,
         least: u64,
         lanes: &Lanes,
         program: &Program,
     ) -> u64 {
         let (word, nodes) = self.nodes;
         let mut quiet = u64::MAX;
-        for (counter, register, number) in &timekeeper.limits {
+        for (counter, register, number) in &clockwork.limits {
             // Each lane's limit − counter after this clock, a bit at a time.
             let (mut distance, mut carry, mut borrow) = ([0; 32], 0, 0);
             for (bit, flip_flop) in counter.clone().enumerate() {
@@ -253,19 +254,19 @@ impl Party {
                 (sum ^ lanes.next_state(program, flip_flop, word)) & nodes == 0
             })
         };
-        if timekeeper.counters.iter().all(adds_one) { quiet } else { 0 }
+        if clockwork.counters.iter().all(adds_one) { quiet } else { 0 }
     }
 
     fn wake(
         &mut self,
-        timekeeper: &Timekeeper,
+        clockwork: &Clockwork,
         lanes: &mut Lanes,
         program: &Program,
         clocks: &Clocks,
     ) {
         let Some(since) = self.coasts_since.take() else { return };
         let (owed, (word, nodes)) = (clocks.clock(self.cohort) - since, self.nodes);
-        for counter in &timekeeper.counters {
+        for counter in &clockwork.counters {
             let mut carry = 0;
             for (bit, flip_flop) in counter.clone().enumerate() {
                 if owed >> bit == 0 && carry == 0 {
@@ -276,7 +277,7 @@ impl Party {
                 lanes.flip(program, flip_flop, (word, before ^ after));
             }
         }
-        lanes.make_due(&timekeeper.is_counter);
+        lanes.make_due(&clockwork.is_counter);
     }
 }
 

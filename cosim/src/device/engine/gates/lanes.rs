@@ -78,37 +78,44 @@ impl Lanes {
         }
     }
 
-    /// `held_back` names some flip-flops, and the only nodes at which those are to be clocked.
+    /// Each of `held_back` names some flip-flops, and the only nodes at which those are to be clocked.
     #[inline(always)]
-    pub fn clock_edge(
+    pub fn clock_edge<'a>(
         &mut self,
         program: &Program,
         clocked: &NodeSet,
-        held_back: Option<(&[u64], &NodeSet)>,
+        held_back: impl Iterator<Item = (&'a [u64], &'a NodeSet)> + Clone,
     ) {
         let first = program.first_edge_task / 64;
         if self.due[first..].iter().all(|&tasks| tasks == 0) {
             return;
         }
-        let has_all = |nodes: &NodeSet| {
-            self.used.iter().enumerate().all(|(block, &used)| nodes.row(block) == used)
-        };
-        let (all_clocked, none_held) =
-            (has_all(clocked), held_back.is_none_or(|(_, nodes)| has_all(nodes)));
+        let all_clocked = self.are_all(clocked);
         for word in 0..self.due.len() - first {
-            for flip_flop in nodes_in(word, std::mem::take(&mut self.due[first + word])) {
-                let is_named =
-                    |(flip_flops, _): &(&[u64], _)| flip_flops[word] >> (flip_flop % 64) & 1 == 1;
-                let only =
-                    held_back.filter(|held| !none_held && is_named(held)).map(|(_, nodes)| nodes);
+            let mut due = std::mem::take(&mut self.due[first + word]);
+            for (flip_flops, nodes) in held_back.clone() {
+                let held = due & flip_flops[word];
+                if held != 0 && !self.are_all(nodes) {
+                    due &= !held;
+                    for flip_flop in nodes_in(word, held) {
+                        self.clock(program, flip_flop, clocked, Some(nodes));
+                    }
+                }
+            }
+            for flip_flop in nodes_in(word, due) {
                 match self.levels[program.next_values[flip_flop] as usize] {
-                    level if all_clocked && only.is_none() && level != Level::MIXED => {
+                    level if all_clocked && level != Level::MIXED => {
                         self.settle_at(program, FIRST_FLIP_FLOP + flip_flop, level)
                     }
-                    _ => self.clock(program, flip_flop, clocked, only),
+                    _ => self.clock(program, flip_flop, clocked, None),
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn are_all(&self, nodes: &NodeSet) -> bool {
+        self.used.iter().enumerate().all(|(block, &used)| nodes.row(block) == used)
     }
 
     /// With the same inputs, another tick would change nothing.
@@ -150,7 +157,7 @@ impl Lanes {
                 changing = changing | (self.rows(FIRST_FLIP_FLOP + flip_flop)[block] ^ next);
             }
         }
-        changing
+        changing & self.used[block]
     }
 
     /// Inverts a flip-flop at the nodes in a word's mask.

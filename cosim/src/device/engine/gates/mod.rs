@@ -5,10 +5,10 @@ mod lanes;
 mod program;
 
 use super::{Build, FlipFlops, Hardware, Starter};
-use crate::device::netlist::counters::Counter;
+use crate::device::netlist::timekeepers::Timekeeper;
 use crate::device::netlist::{Netlist, Registers};
 use crate::device::pins::{Clocks, Planes, Vectors};
-use coasting::{Coasting, Timekeeper};
+use coasting::{Clockwork, Coasting};
 use lanes::Lanes;
 use program::Program;
 use sstdma_toolchain::ToolError;
@@ -18,17 +18,20 @@ struct Gates {
     program: Arc<Program>,
     vectors: Vectors,
     lanes: Lanes,
-    coasting: Option<Coasting>,
+    /// One for each timekeeper, or none.
+    coasting: Vec<Coasting>,
 }
 
-/// It skips quiet time only if given `counters`, for which the lemma must hold.
-pub(crate) fn starter(build: &Build, netlist: &Netlist, counters: Option<&[Counter]>) -> Starter {
+/// It skips quiet time only if given `timekeepers`, for which the lemma must hold.
+pub(crate) fn starter(build: &Build, netlist: &Netlist, timekeepers: &[Timekeeper]) -> Starter {
     let (program, vectors) = (Arc::new(Program::new(netlist, build.settings)), build.vectors);
-    let timekeeper =
-        counters.map(|counters| Arc::new(Timekeeper::new(counters, netlist, build.settings)));
+    let clockwork = |timekeeper| Arc::new(Clockwork::new(timekeeper, netlist, build.settings));
+    let clockworks = Vec::from_iter(timekeepers.iter().map(clockwork));
     Starter::new(build, move |clocks| {
         let (program, lanes) = (Arc::clone(&program), Lanes::new(&program, clocks.nodes()));
-        let coasting = timekeeper.clone().and_then(|timekeeper| Coasting::new(timekeeper, clocks));
+        let coasting =
+            clockworks.iter().map(|clockwork| Coasting::new(Arc::clone(clockwork), clocks));
+        let coasting = coasting.collect::<Option<_>>().unwrap_or_default();
         Ok(Box::new(Gates { program, vectors, lanes, coasting }))
     })
 }
@@ -58,17 +61,17 @@ impl Hardware for Gates {
         self.vectors.run(
             #[inline(always)]
             || {
-                if let Some(coasting) = &mut self.coasting {
+                for coasting in &mut self.coasting {
                     coasting.wake_due(lanes, program, inputs, clocks);
                 }
                 lanes.settle(program, inputs, outputs);
-                if let Some(coasting) = &mut self.coasting {
+                for coasting in &mut self.coasting {
                     coasting.begin(lanes, program, clocks);
                 }
                 lanes.clock_edge(
                     program,
                     &clocks.clocked,
-                    self.coasting.as_ref().map(Coasting::counters),
+                    self.coasting.iter().map(Coasting::counters),
                 );
             },
         );
@@ -76,14 +79,12 @@ impl Hardware for Gates {
     }
 
     fn next_tick(&self, now: u64) -> u64 {
-        match &self.coasting {
-            Some(coasting) if self.lanes.is_settled() => coasting.alarms.earliest(),
-            _ => now + 1,
-        }
+        let alarms = self.coasting.iter().map(|coasting| coasting.alarms.earliest());
+        self.lanes.is_settled().then(|| alarms.min()).flatten().unwrap_or(now + 1)
     }
 
     fn flip_flops(&mut self, node: usize, clocks: &Clocks) -> Option<&mut dyn FlipFlops> {
-        if let Some(coasting) = &mut self.coasting {
+        for coasting in &mut self.coasting {
             coasting.wake(node, &mut self.lanes, &self.program, clocks);
         }
         Some(self)

@@ -1,0 +1,130 @@
+//! What the lemma on quiet time speaks of: the modules that keep time, and the counters in them.
+
+use crate::device::Top;
+
+/// A value at which a counter makes something happen, modulo its range.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub base: Base,
+    pub plus: i32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Base {
+    Zero,
+    Setting(&'static str),
+    MinusSetting(&'static str),
+    HalfOfSetting(&'static str),
+    /// One of the timekeeper's that is no counter.
+    Register(&'static str),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Counter<'a> {
+    pub register: &'static str,
+    pub limits: &'a [Limit],
+}
+
+/// Modules whose counters stand still together.
+#[derive(Clone, Copy, Debug)]
+pub struct Timekeeper<'a> {
+    /// What the names of its registers begin with.
+    pub modules: &'static [&'static str],
+    /// The one that is nearest to a limit most often comes first.
+    pub counters: &'a [Counter<'a>],
+}
+
+impl Timekeeper<'_> {
+    pub fn has(&self, register: &str) -> bool {
+        self.modules.iter().any(|module| register.starts_with(module))
+    }
+
+    pub fn counts_in(&self, register: &str) -> bool {
+        self.counters.iter().any(|counter| counter.register == register)
+    }
+}
+
+const fn at(base: Base, plus: i32) -> Limit {
+    Limit { base, plus }
+}
+
+macro_rules! counter {
+    ($($name:literal)+ $(, $base:expr => $plus:expr)*) => {
+        Counter { register: concat!($($name),+), limits: &[$(at($base, $plus)),*] }
+    };
+}
+
+/// The given counters, and then those of the pulse tracker in each of these modules.
+macro_rules! with_trackers {
+    ([$($given:expr,)+] $($module:literal)+) => {
+        &[$($given,)+ $(
+            counter!($module "tracker.count",
+                Base::Setting("pulse_least_clocks") => 0,
+                Base::Setting("pulse_spread_clocks") => 0,
+                Base::Zero => 0),
+            // As it wraps, `error1`, which is a bit wider, jumps.
+            counter!($module "tracker.count1", Base::Zero => -1),
+            counter!($module "tracker.count2"),
+            counter!($module "tracker.error1",
+                Base::MinusSetting("pulse_tolerance_clocks") => 0,
+                Base::Zero => 0,
+                Base::Setting("pulse_tolerance_clocks") => 1),
+            counter!($module "tracker.error2"),
+        )+]
+    };
+}
+
+const OF_THE_CORE: &[Timekeeper] = &[Timekeeper {
+    modules: &["timer.", "tracker.", "spreader."],
+    counters: with_trackers!([counter!("timer.count", Base::Register("timer.length") => 0),] ""),
+}];
+
+/// Parted by how often they have something to do, so that a busy one wakes no other.
+const OF_THE_MESH: &[Timekeeper] = &[
+    Timekeeper {
+        modules: &["core.timer.", "core.spreader."],
+        // Another timekeeper can hold a counter at the value that it starts from.
+        counters: &[counter!("core.timer.count",
+            Base::Register("core.timer.length") => 0,
+            Base::Zero => 1,
+            Base::Zero => 2)],
+    },
+    Timekeeper {
+        modules: &["halves."],
+        counters: &[counter!("halves.count",
+            Base::HalfOfSetting("period_clocks") => 0,
+            Base::Setting("mesh_delay_clocks") => 0,
+            Base::Setting("mesh_echo_clocks") => 0,
+            Base::Zero => 2)],
+    },
+    Timekeeper {
+        modules: &["stopwatch.", "aligner."],
+        counters: &[
+            counter!("stopwatch.count", Base::Setting("mesh_stamp_clocks") => 0, Base::Zero => 0),
+            counter!("aligner.position", Base::Register("aligner.best") => 1, Base::Zero => 0),
+        ],
+    },
+    Timekeeper {
+        modules: &["core.tracker.", "pacer."],
+        counters: with_trackers!(
+            [counter!("pacer.count", Base::Setting("mesh_frame_clocks") => 0),] "core." "pacer."
+        ),
+    },
+];
+
+pub fn timekeepers(top: Top) -> &'static [Timekeeper<'static>] {
+    match top {
+        Top::Core => OF_THE_CORE,
+        Top::Mesh => OF_THE_MESH,
+    }
+}
+
+/// It is in the part of the core that follows the pulse and divides time.
+pub fn is_of_the_timer(register: &str) -> bool {
+    OF_THE_CORE[0].has(register.strip_prefix(Top::Mesh.core_prefix()).unwrap_or(register))
+}
+
+/// For a register of the mesh.
+pub fn keeps_time(register: &str) -> bool {
+    OF_THE_MESH.iter().any(|timekeeper| timekeeper.has(register))
+}
