@@ -3,13 +3,14 @@
 use crate::measured;
 
 /// Prints the sweep's row, and gives its mean.
-fn sweep(flags: &str) -> f64 {
+pub fn sweep(flags: &str) -> f64 {
     let run = measured(&format!("sweep --topology {flags}"));
     let figure = |key: &str| run.json["points"][0][key].as_f64().unwrap();
     println!(
-        "{flags}: {:.2} ± {:.2} frames, 99% by {}, at most {}, {:.1}% busy, in {:.1} s",
+        "{flags}: {:.2} ± {:.2} frames, deviation {:.2}, 99% by {}, at most {}, {:.1}% busy, in {:.1} s",
         figure("mean"),
         figure("interval"),
+        figure("deviation"),
         figure("p99"),
         figure("greatest"),
         100.0 * figure("busy_share"),

@@ -5,6 +5,7 @@ mod capture;
 mod convergence;
 mod engines;
 mod memory;
+mod mesh;
 mod readers;
 mod timer;
 
@@ -20,6 +21,11 @@ fn main() {
         ("engines", engines::run),
         ("experiment", convergence::experiment),
         ("memory", memory::run),
+        ("mesh-align", mesh::alignment),
+        ("mesh-drift", mesh::drift),
+        ("mesh-echo", mesh::echo),
+        ("mesh-large", mesh::large_alignment),
+        ("mesh-strangers", mesh::strangers),
         ("readers", readers::run),
         ("timer", timer::run),
     ];

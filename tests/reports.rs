@@ -61,3 +61,15 @@ fn convoys_that_meet_have_conflicts_and_get_over_them() {
     desk.run(&format!("{line} --frames 202")).exits(0).says("stand still");
     desk.refuses(&line.replace("--range 100m", ""), "needs a range");
 }
+
+#[test]
+fn the_page_plots_offsets_only_where_nodes_sync_by_air() {
+    let desk = Desk::new();
+    for (flags, has_plot) in [("--sync air", true), ("", false)] {
+        desk.run(&format!("cosim --topology line:3 --echo {flags} --report run.html")).exits(0);
+        let page = shown(&desk, "run.html");
+        assert!(page.contains("nodes within two hops"));
+        assert_eq!(page.contains("Neighbours were in step from frame"), has_plot);
+        assert_eq!(page.contains(r#"in each frame" width="1120" height="600""#), has_plot);
+    }
+}

@@ -124,3 +124,24 @@ pub fn project(name: &str) -> String {
 pub fn quote(path: &Path) -> String {
     shlex::try_quote(path.to_str().unwrap()).unwrap().into_owned()
 }
+
+/// A sweep on the gates has the mean and the deviation of the design's study, within sampling error.
+pub fn echo_converges_in(network: &str, trials: u32, [mean, deviation]: [f64; 2]) {
+    const STUDY_ERROR: f64 = 0.1;
+    let sweep = format!("sweep --topology {network} --echo --engine netlist --trials {trials}");
+    let point = &Desk::new().json(&sweep)["points"][0];
+    let error = STUDY_ERROR + 3.0 * deviation / f64::from(trials).sqrt();
+    for (key, expected) in [("mean", mean), ("deviation", deviation)] {
+        assert!((point[key].as_f64().unwrap() - expected).abs() < error, "{key}: {point}");
+    }
+}
+
+/// The receptions that were delivered, and that collided, in the 1,000 frames after a legal one.
+pub fn once_legal(flags: &str) -> [u64; 2] {
+    let run = |frames: &str| Desk::new().json(&format!("cosim --topology {flags} {frames}"));
+    let legal = run("")["converged_frame"].as_u64().unwrap();
+    let [before, after] = [1, 1001].map(|more| run(&format!("--frames {}", legal + more)));
+    ["delivered", "collided"].map(|key| {
+        after["packets"][key].as_u64().unwrap() - before["packets"][key].as_u64().unwrap()
+    })
+}

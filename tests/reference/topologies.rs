@@ -1,4 +1,4 @@
-use crate::common::{Desk, quote};
+use crate::common::{Desk, echo_converges_in, once_legal, quote};
 use crate::data;
 use serde_json::Value;
 use sstdma_cosim::{Cosim, Scenario};
@@ -85,4 +85,11 @@ fn mobility_files_run_with_all_their_nodes() {
             "{ran:?}"
         );
     }
+}
+
+#[test]
+fn with_the_echo_the_motes_converge_as_the_study_found_and_then_nothing_collides() {
+    let motes = format!("{} --range 10.2 --slots 32", quote(&data("topologies/mote_locs.txt")));
+    echo_converges_in(&motes, 150, [4.48, 1.19]);
+    assert_eq!(once_legal(&format!("{motes} --echo")), [2 * 227 * 1000, 0]);
 }

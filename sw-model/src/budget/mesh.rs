@@ -126,7 +126,8 @@ impl Budget {
         let to_mid_guard = u64::from(timing.data_clocks + timing.guard_clocks / 2);
         let before = STAMP_PATH_CLOCKS + u64::from(mesh.delay_clocks) + earliest[0] + earliest[1];
         mesh.stamp_clocks = to_mid_guard.saturating_sub(before) as u32;
-        let lengths = [timing.period_clocks, timing.data_clocks, timing.guard_clocks];
+        let kilohertz = (self.clock_hz / 1e3).round() as u32;
+        let lengths = [timing.period_clocks, timing.data_clocks, timing.guard_clocks, kilohertz];
         mesh.tag = tag([slots, self.periods, mesh.delay_clocks, mesh.echo.into()], lengths);
         if let Some(frame_clocks) = self.shortest(interval as f64).checked_div(frames) {
             self.discipline(
@@ -144,7 +145,7 @@ impl Budget {
 
 /// FNV-1a of all that gives a stamp its meaning, folded to 20 bits. Boards that were set up by
 /// different releases must agree on it, so it never changes.
-fn tag(shape: [u32; 4], lengths: [u32; 3]) -> u32 {
+fn tag(shape: [u32; 4], lengths: [u32; 4]) -> u32 {
     let bytes = shape.into_iter().chain(lengths).flat_map(u32::to_le_bytes);
     let hash = bytes
         .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));

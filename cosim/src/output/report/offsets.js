@@ -28,7 +28,7 @@ function drawOffsets(reference, frameAxis, shown) {
   const label = (at) => nanoseconds(Math.round(Math.sinh(at) * LINEAR_NS));
   const { pen, x, y } = chart("offsets", 300, frameAxis, { from: -reach, to: reach, ticks, label, title: "" });
   const budget = compressed(data.alignment.skew_budget_ns);
-  Object.assign(pen, { fillStyle: "#2c8a5b22" }).fillRect(x(frameAxis.from), y(budget), x(frameAxis.to), y(-budget) - y(budget));
+  Object.assign(pen, { fillStyle: "#2c8a5b22" }).fillRect(x(frameAxis.from), y(budget), x(frameAxis.to) - x(frameAxis.from), y(-budget) - y(budget));
   for (let node = 0; node < data.names.length; node += Math.ceil(data.names.length / MOST_LINES)) {
     const runs = [[]];
     for (const snapshot of data.frames) {

@@ -1,11 +1,13 @@
 //! Shows that the checker and the monitor can fail.
 
+use super::record;
 use crate::device::engine::{Build, Engine, Hardware, Starter, prepare_icarus};
 use crate::device::pins::ports::{OUTPUT_BITS, Port, output};
 use crate::device::pins::{Clocks, Planes};
 use crate::run::Simulation;
 use crate::{Cosim, Scenario};
-use sstdma_hdl::{core_verilog, formal::core_with_fault};
+use sstdma_hdl::core_verilog;
+use sstdma_hdl::formal::{Subject, core_with_fault};
 use sstdma_toolchain::{ToolError, scratch_dir};
 
 const SCENARIO: &str = "network.topology = 'ring:5'
@@ -50,6 +52,49 @@ fn the_checker_catches_a_fault_in_each_module() {
     }
 }
 
+const MESH_SCENARIO: &str = "mac = { slots = 2, periods = 2, echo = true, sync = 'air' }
+    timing.max_bytes = 2
+    node = [{ name = 0, pulse = true }]";
+
+#[test]
+fn the_checker_catches_a_fault_in_each_module_of_the_mesh() {
+    let folder = scratch_dir().unwrap();
+    let scenario = Scenario::from_toml(MESH_SCENARIO).unwrap().topology("clique:2").frames(9);
+    let cosim = Cosim::new(&scenario).unwrap().mismatch_folder(folder.path());
+    let mismatches = |verilog: String| {
+        let starter = prepare_icarus(&cosim.build(1), verilog);
+        cosim.run_on(Engine::Icarus, &starter, &mut |_| ()).unwrap().mismatches.len()
+    };
+    assert_eq!(mismatches(Subject::Mesh.verilog()), 0);
+    for (module, right, wrong) in [
+        ("__halves", "count__q >= (period_clocks", "count__q > (period_clocks"),
+        ("__echoer", " & ~echo_over", ""),
+        ("__writer", "word = frames", "word = ~frames"),
+        ("__reader", "phy__valid & ~swallowing", "phy__valid"),
+        ("__stopwatch", "count__q >= clocks", "count__q > clocks"),
+        ("__pacer", "tick = ticking__q", "tick = expired__q"),
+        ("__aligner", "position__q > best__q", "position__q >= best__q"),
+        ("__doubt", "aligned = agreed_lately__q", "aligned = agreed__q"),
+    ] {
+        assert!(mismatches(Subject::Mesh.with_fault(module, right, wrong)) > 0, "{module}");
+    }
+}
+
+/// Each node then takes its neighbours to be ahead, and they push each other forwards.
+#[test]
+fn marks_that_come_too_early_show_in_the_pace() {
+    let pace = |too_early: u64| {
+        let text = "frames = 300\nnetwork.topology = 'clique:2'\nmac = { slots = 2, sync = 'air' }
+            medium.preamble = '20 clocks'\ntiming.data = '40000 clocks'\nfaults.clock_error = '0ppm'";
+        let mut plan = Scenario::from_toml(text).unwrap().plan().unwrap();
+        plan.delays.mark = plan.delays.mark.map(|ticks| ticks - too_early);
+        let starter = Engine::Netlist.prepare(&Build::plain(&plan.settings, 2)).unwrap();
+        record(Simulation::new(&plan, &starter).unwrap(), &[]).outcome.alignment.unwrap().pace_ppm
+    };
+    assert_eq!(pace(0), Some(0.0));
+    assert!(pace(4) > Some(10.0));
+}
+
 type Tampering = fn(&mut Planes, u64);
 
 /// Good hardware, with node 0's outputs changed on their way out.
@@ -74,10 +119,10 @@ impl Hardware for Tampered {
 }
 
 /// What the monitor says with no help from the checker.
-fn verdict(tamper: Tampering) -> String {
-    let plan = Scenario::from_toml(SCENARIO).unwrap().topology("clique:2").plan().unwrap();
+fn verdict(scenario: &str, tamper: Tampering) -> String {
+    let plan = Scenario::from_toml(scenario).unwrap().topology("clique:2").plan().unwrap();
     let build = Build::plain(&plan.settings, 2);
-    let good = Engine::RustHdl.prepare(&build).unwrap();
+    let good = Engine::Netlist.prepare(&build).unwrap();
     let tampered = Starter::new(&build, move |clocks| {
         Ok(Box::new(Tampered {
             hardware: good.start(clocks)?,
@@ -136,7 +181,29 @@ fn the_monitor_catches_a_breach_of_each_rule() {
         ),
     ];
     for (tamper, expected) in cases {
-        let verdict = verdict(tamper);
+        let verdict = verdict(SCENARIO, tamper);
+        assert!(verdict.contains(expected), "expected {expected}, got {verdict}");
+    }
+}
+
+#[test]
+fn the_monitor_catches_a_breach_of_each_rule_of_the_mesh() {
+    let cases: [(Tampering, &str); 5] = [
+        (|_, _| (), "nothing"),
+        (|pins, _| copy(pins, output::beacon, output::echo), "echoed outside a second half"),
+        (|pins, _| pins.set(output::heard, 0, false), "with nothing heard"),
+        (|pins, _| pins.set(output::recv_valid, 0, true), "did not hand up"),
+        (
+            |pins, tick| {
+                for port in [output::slot, output::held_slot] {
+                    pins.set(port, 0, pins.get(port, 0) + 2 * u32::from(tick > 17_300));
+                }
+            },
+            "fell out of step",
+        ),
+    ];
+    for (tamper, expected) in cases {
+        let verdict = verdict(MESH_SCENARIO, tamper);
         assert!(verdict.contains(expected), "expected {expected}, got {verdict}");
     }
 }

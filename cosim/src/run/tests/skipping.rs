@@ -55,9 +55,8 @@ fn compare(seeds: u64, scenario: fn(u64, &str) -> String) -> (u32, u64, [u64; 2]
     let moving = format!("network = {{ topology = '{}', range = '150m' }}", movements.display());
     let topologies = ["network.topology = 'clique:3'", "network.topology = 'line:5'", &moving];
     let (mut passed, mut delivered, mut ticks) = (0, 0, [0, 0]);
-    for seed in 0..std::env::var("SEEDS").map_or(seeds, |s| s.parse().unwrap()) {
+    for seed in 0..seeds {
         let text = scenario(seed, topologies[seed as usize % 3]);
-        std::fs::write(format!("/tmp/w/r{seed}.toml"), &text).unwrap(); //TMP
         let plan = Scenario::from_toml(&text).and_then(|scenario| scenario.plan()).unwrap();
         let traced = &[0, 2][..if seed % 4 == 0 { 0 } else { 2 }];
         let [skipping, stepping] =
