@@ -199,7 +199,7 @@ fn describe_budget(radio: &RadioPlan, limit: Option<f64>, ok: bool) -> String {
     text += &format!("  {:<15}{:>11.1} ns\n\n", "ε must be", ns(budget.required()));
     if budget.echo {
         text += &format!(
-            "With the echo a period has two equal halves. The first must last ε. The second must last {}, for\nan echo of {} to be detected and to clear.\n\n",
+            "With the echo a period has two equal halves. The first must last ε. The second must last {}, for\nan echo of {} to be detected and to clear. A limit applies to ε alone.\n\n",
             duration(budget.echo_clearance()),
             duration(budget.echo_length())
         );

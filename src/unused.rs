@@ -29,6 +29,11 @@ const SIMULATED: Ignored = (
     "only cosim and sweep simulate a network",
 );
 const NO_BOARD: Ignored = (&["board"], "this command sets up no board");
+const MARKS: Ignored = (&["medium.mark", "medium.mark_jitter"], "only --sync air has marks");
+const PULSES: Ignored = (
+    &["faults.lost_pulses", "faults.stray_pulses", "node.pulse_delay", "event.pulse_off"],
+    "no node has a pulse",
+);
 const ONE_NODE: Ignored = (&["node"], "this command sets up one node, which has no name");
 /// Where no radio gives the clocks' tolerance and the pulse's error.
 const IN_THE_MESHS_BUDGET: &[&str] =
@@ -63,11 +68,13 @@ impl Job {
     }
 
     fn ignores(self, scenario: &Scenario) -> Vec<Ignored> {
+        let no_marks = (!scenario.syncs_by_air()).then_some(MARKS);
+        let in_any_run = [Some(NO_BOARD), no_marks, scenario.has_no_pulse().then_some(PULSES)];
         let mut ignored: Vec<Ignored> = match self {
-            Self::Cosim => return vec![NO_BOARD],
+            Self::Cosim => return in_any_run.into_iter().flatten().collect(),
             Self::Sweep { on_gates } => {
-                let mut ignored =
-                    vec![(&["frames"][..], "a trial runs until it is legal"), NO_BOARD];
+                let mut ignored = vec![(&["frames"][..], "a trial runs until it is legal")];
+                ignored.extend(in_any_run.into_iter().flatten());
                 ignored.extend((!on_gates).then_some(ON_THE_MODEL));
                 return ignored;
             }
@@ -123,10 +130,7 @@ impl Job {
                 (&["medium.preamble", "medium.byte"], "the board's own PHY decides the airtime"),
             ),
             (is_node, (&["medium.mark", "radio.mark"], "the board's own PHY gives the mark")),
-            (
-                !scenario.syncs_by_air(),
-                (&["medium.mark", "medium.mark_jitter"], "only --sync air has marks"),
-            ),
+            (!scenario.syncs_by_air(), MARKS),
             (
                 needs_no_graph && !scenario.has_radio() && !scenario.syncs_by_air(),
                 (&["network"], "here it only decides the number of slots, and that is given"),

@@ -30,7 +30,7 @@ pub fn text(engine: &str, points: &[Summary]) -> String {
     }
     text += "\n± is the mean's 95% interval. In brackets are the paper's bounds.\n";
     if points.iter().any(|point| !point.theorem_applies) {
-        text += "* The theorem needs a clean start and fewer neighbours than slots, so this k is an estimate for the mean degree.\n";
+        text += "* The theorem needs a clean start, a common pulse and fewer neighbours than slots, so this k is an estimate for the mean degree.\n";
     }
     match points.iter().map(|point| point.unconverged as u64).sum() {
         0 => text,

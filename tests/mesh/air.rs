@@ -122,6 +122,37 @@ fn corrupt_times_still_converge() {
     }
 }
 
+/// In this start, node 3 lags node 1 by just under half a guard, and only node 2 links them.
+#[test]
+fn a_lagging_neighbour_cannot_undo_every_jump() {
+    let equal_clocks = "node = [{ name = [0, 1, 2, 3], clock_error = '0ppm' }]";
+    let outcome =
+        passing(by_air("line:4", equal_clocks).corrupt().seed(14_727_398_570_297_873_640));
+    assert!(jumps(&outcome) < 10);
+}
+
+#[test]
+fn a_run_waits_for_a_pulse_to_be_followed() {
+    let outcome = passing(by_air("line:3", "event = [{ frame = 30, pulse_on = 0 }]"));
+    assert!(
+        outcome.recoveries[1].changed_frame > 30 && outcome.recoveries[1].legal_frame.is_some()
+    );
+}
+
+#[test]
+fn a_run_that_cannot_keep_its_time_says_why() {
+    let failure =
+        |network: Scenario| Cosim::new(&network).unwrap().run().unwrap().failure.unwrap().message;
+    assert!(
+        failure(by_air("line:3", "frames = 200").slots(2))
+            .contains("only a node without a slot links")
+    );
+    assert!(
+        failure(scenario("mac = { slots = 2, periods = 1, sync = 'air' }").topology("clique:2"))
+            .contains("their tie cannot break")
+    );
+}
+
 #[test]
 fn foreign_energy_costs_little_more_than_with_a_common_pulse() {
     for name in ["bursts", "strangers"] {

@@ -56,6 +56,19 @@ fn epsilon_gives_the_skew_of_stamps_and_both_halves() {
 }
 
 #[test]
+fn keys_with_no_effect_and_frames_that_drift_too_far_are_named() {
+    let desk = Desk::new();
+    desk.write("s.toml", "medium.mark = '10ns'\nfaults.lost_pulses = 0.1\nframes = 1");
+    desk.run("cosim s.toml --topology line:2").exits(0).says("only --sync air has marks");
+    desk.run("cosim s.toml --topology line:2 --sync air").exits(0).says("no node has a pulse");
+    desk.refuses(&format!("epsilon --radio 802.15.4 --slots 4096 {BOTH}"), "use fewer slots");
+    assert_eq!(
+        desk.json("sweep --topology line:2 --sync air --trials 1")["points"][0]["theorem_applies"],
+        false
+    );
+}
+
+#[test]
 fn keys_of_the_aligner_are_refused_without_it() {
     let desk = Desk::new();
     for text in [

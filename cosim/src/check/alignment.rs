@@ -14,7 +14,8 @@ const CALMING_FRAMES: u64 = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct AlignmentFindings {
-    /// The first of the frames, up to the last, that ended with all neighbours in step.
+    /// The first of the frames, up to the last, that ended with all neighbours in step. No node has
+    /// jumped since.
     pub aligned_frame: Option<u64>,
     /// How often a node jumped to another time, and gave up its slot.
     pub jumps: u64,
@@ -99,7 +100,7 @@ pub(crate) struct Alignment {
     /// In the frame in progress.
     frame_skew: u64,
     has_jump: bool,
-    /// Frames in a row that ended in step, and those of them that were within the budget.
+    /// Frames in a row that ended in step: those that were legal too, and those within the budget.
     frames_in_step: u64,
     close_frames: u64,
     calm: bool,
@@ -161,21 +162,31 @@ impl Alignment {
         (self.frames_in_step, self.close_frames, self.calm) = (0, 0, false);
     }
 
+    pub fn is_past_the_budget(&self) -> bool {
+        self.worst_skew > Some(self.skew_budget)
+    }
+
     pub fn is_calm(&self) -> bool {
         self.calm
     }
 
-    pub fn judge(&mut self, frame: u64, peers: &Graph, present: &[bool]) -> Standing {
+    /// `was_legal` is of the frame before. Until then, stamps may collide.
+    pub fn judge(
+        &mut self,
+        (frame, was_legal): (u64, bool),
+        peers: &Graph,
+        present: &[bool],
+    ) -> Standing {
         let apart = peers.edges().find(|&(a, b)| !self.are_in_step(a as usize, b as usize));
         let (stray, skew) =
             (apart.map(|(node, _)| node as usize), std::mem::take(&mut self.frame_skew));
-        self.findings.aligned_frame =
-            self.findings.aligned_frame.or(Some(frame)).filter(|_| stray.is_none());
+        let since = self.findings.aligned_frame.filter(|_| !self.has_jump);
+        self.findings.aligned_frame = since.or(Some(frame)).filter(|_| stray.is_none());
         if std::mem::take(&mut self.has_jump) || stray.is_some() {
             self.unsettle();
             return Standing { stray, calm: false };
         }
-        self.frames_in_step += 1;
+        self.frames_in_step = if was_legal { self.frames_in_step + 1 } else { 0 };
         self.close_frames = if skew <= self.skew_budget { self.close_frames + 1 } else { 0 };
         // A small correction travels a hop in a frame. Any skew that outlasts it is there to stay.
         let has_had_time = self.calm || self.frames_in_step > CALMING_FRAMES + present.len() as u64;

@@ -143,9 +143,8 @@ impl Convergence {
 
     /// Why there is no point in waiting longer for a legal configuration, if so.
     pub fn reason_to_give_up(&self, plan: &Plan) -> Option<String> {
-        let last_event = plan.events.actions.last().map_or(0, |&(frame, _)| frame);
         let hopeless = self.hopeless_frames >= HOPELESS_FRAMES;
-        if !hopeless && self.frames_judged < last_event + plan.patience() {
+        if !hopeless && self.frames_judged < plan.last_frame_to_wait_for() {
             return None;
         }
         let name = |node: usize| &plan.names()[node];

@@ -1,7 +1,7 @@
 //! Adds up what the regions have found.
 
 use super::{Failure, FailureKind, NodeOutcome, Outcome, Packets, Simulation, TimingFindings};
-use crate::check::Findings;
+use crate::check::{Alignment, Findings};
 use crate::device::engine::Engine;
 use crate::scenario::slots_that_would_do;
 use sstdma_model::RelativeState;
@@ -96,8 +96,14 @@ impl Simulation<'_> {
             return self.failure.clone();
         };
         let (names, (frame, slot)) = (self.plan.names(), self.grid.frame_and_slot(tick));
+        let why = match self.alignment.as_ref().is_some_and(Alignment::is_past_the_budget) {
+            true => {
+                ": the skew is past its budget, as when stamps collide, or only a node without a slot links two others"
+            }
+            false => "",
+        };
         let message = format!(
-            "ε is violated: node {} latched node {}'s beacon too late (frame {frame}, slot {slot})",
+            "ε is violated: node {} latched node {}'s beacon too late (frame {frame}, slot {slot}){why}",
             names[listener], names[sender]
         );
         Some(Failure { kind: FailureKind::Epsilon, message })

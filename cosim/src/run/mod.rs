@@ -74,7 +74,9 @@ impl Simulation<'_> {
         if self.exposure().violations > 0 {
             return true;
         }
-        if settling.is_closed() {
+        if settling.is_closed() && self.awaits_a_pulse() {
+            return judged >= plan.last_frame_to_wait_for();
+        } else if settling.is_closed() {
             // Faults that go on may never leave it in peace for longer.
             return settling.has_been_watched(judged) || self.is_disturbed();
         }

@@ -139,6 +139,17 @@ impl<'a> Simulation<'a> {
         self.plan.time.keeps_disturbing() || self.events.links.has_strangers()
     }
 
+    /// A node has a pulse that it does not follow yet, so a jump may be still to come.
+    pub fn awaits_a_pulse(&self) -> bool {
+        let can_follow = self.plan.settings.timing().discipline.is_some();
+        let waits = |node: usize| {
+            self.events.present[node] && self.node(node).hardware(output::following) == 0
+        };
+        can_follow
+            && !self.is_disturbed()
+            && self.events.pulsed.iter().enumerate().any(|(node, &has_one)| has_one && waits(node))
+    }
+
     fn step_regions(&mut self, cue: Option<&Cue<'a>>) -> Result<(), ToolError> {
         let (tick, post) = (self.tick, &self.post);
         let step = |(index, region): (usize, &mut Region<'a>)| {
@@ -257,8 +268,10 @@ impl<'a> Simulation<'a> {
         if !followers.is_empty() {
             self.convergence.network_changed(frame, followers, self.plan.graph());
         }
-        let was_calm = alignment.is_calm();
-        let standing = alignment.judge(frame, &self.events.links.peers, &self.events.present);
+        let (was_calm, was_legal) =
+            (alignment.is_calm(), self.convergence.converged_frame().is_some());
+        let standing =
+            alignment.judge((frame, was_legal), &self.events.links.peers, &self.events.present);
         for region in &mut self.regions {
             let found = std::mem::take(&mut region.checks.exposure.findings);
             if was_calm && standing.calm {

@@ -84,6 +84,11 @@ impl Scenario {
                 self.only_by_air(&key(verb), !listed.0.is_empty())?;
                 for name in &listed.0 {
                     let node = directory.find(name).map_err(|e| self.error(&key(verb), e))?;
+                    if on && keys.pulse_off.0.contains(name) {
+                        return Err(
+                            self.error(&key(verb), format!("{} is in pulse_off too", quoted(name)))
+                        );
+                    }
                     events.actions.push((frame, Action::Pulse(node, on)));
                 }
             }

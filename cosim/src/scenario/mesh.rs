@@ -58,6 +58,14 @@ impl Scenario {
         self.keys.mac.sync == Sync::Air
     }
 
+    /// By air, no node has a pulse at any time.
+    #[doc(hidden)]
+    pub fn has_no_pulse(&self) -> bool {
+        self.syncs_by_air()
+            && self.keys.node.iter().all(|node| node.pulse != Some(true))
+            && self.keys.event.iter().all(|event| event.pulse_on.0.is_empty())
+    }
+
     #[doc(hidden)]
     pub fn has_mesh(&self) -> bool {
         self.keys.mac.echo || self.syncs_by_air()
@@ -141,7 +149,8 @@ impl Scenario {
         let jitter = keys.mark_jitter.map(seconds);
         let jitter = jitter.or(radio.map(|radio| radio.mark_jitter.min(mark))).unwrap_or(0.0);
         if mark > preamble * (1.0 + 1e-9) && self.syncs_by_air() {
-            return Err(self.error("medium.mark", "the mark must come by the end of the preamble"));
+            let key = if keys.mark.is_some() { "medium.mark" } else { "radio.mark" };
+            return Err(self.error(key, "the mark must come by the end of the preamble"));
         } else if jitter > mark {
             return Err(self.error("medium.mark_jitter", "mark_jitter must be no more than mark"));
         }

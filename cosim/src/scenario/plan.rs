@@ -196,6 +196,10 @@ impl Plan {
         PATIENCE_FRAMES + 16 * backoff + 6 * self.frames_per_pulse + to_align
     }
 
+    pub(crate) fn last_frame_to_wait_for(&self) -> u64 {
+        self.events.actions.last().map_or(0, |&(frame, _)| frame) + self.patience()
+    }
+
     pub(crate) fn find_nodes(&self, names: &[String]) -> Result<Vec<usize>, InputError> {
         let directory = Directory::new(self.names());
         names.iter().map(|name| directory.find(name).map_err(InputError::new)).collect()
@@ -204,14 +208,16 @@ impl Plan {
     /// For hardware that is built from this plan.
     pub fn slot_time_warning(&self) -> Option<String> {
         let radio = self.radio.as_ref()?;
-        let period = match radio.budget.has_mesh() {
-            true => radio.budget.required(),
-            false => f64::from(self.settings.timing().period_clocks) / self.clock.hertz,
+        let (what, period) = match radio.budget.has_mesh() {
+            true => ("an ε", radio.budget.required()),
+            false => {
+                ("a period", f64::from(self.settings.timing().period_clocks) / self.clock.hertz)
+            }
         };
         let slot_time = radio.slot_time.filter(|&slot_time| period > slot_time * (1.0 + 1e-9))?;
         let microseconds = |seconds: f64| (seconds * 1e9).round() / 1e3;
         Some(format!(
-            "a period of {} µs is over the slot time of radio {}, {} µs: `sstdma epsilon` shows what makes it so long",
+            "{what} of {} µs is over the slot time of radio {}, {} µs: `sstdma epsilon` shows what makes it so long",
             microseconds(period),
             radio.name,
             microseconds(slot_time)

@@ -75,8 +75,12 @@ impl Scenario {
         delays: &Delays,
         (radio, mut budget): (Option<&RadioPlan>, Option<Budget>),
     ) -> Result<Schedule, InputError> {
-        for _ in 0..MOST_TURNS {
-            let schedule = self.schedule_by(protocol.clone(), delays, (radio, budget.clone()))?;
+        for turn in 0..MOST_TURNS {
+            let schedule = match self.schedule_by(protocol.clone(), delays, (radio, budget.clone()))
+            {
+                Err(_) if turn > 0 => break,
+                found => found?,
+            };
             let frame_clocks = schedule.settings.slot_clocks() * u64::from(protocol.slots);
             let frame = frame_clocks as f64 / self.clock().hertz;
             match budget.as_mut().and_then(|budget| budget.air.as_mut()) {
@@ -84,7 +88,11 @@ impl Scenario {
                 _ => return Ok(schedule),
             }
         }
-        Err(self.error("mac.sync", "clocks that far off part too much in a frame of so many slots"))
+        let cause = format!(
+            "clocks part too far between stamps in a frame of {} slots: use fewer slots or periods, or closer clocks",
+            protocol.slots
+        );
+        Err(self.error("mac.slots", cause))
     }
 
     fn schedule_by(

@@ -42,6 +42,8 @@ pub(crate) struct EventPlayer<'a> {
     /// Links work only between nodes on the same side of every split.
     sides: Vec<usize>,
     pub jams: usize,
+    /// Where nodes sync by air, those that have a pulse.
+    pub pulsed: Vec<bool>,
     pub frames_ended: u64,
     next_slot: u64,
     /// The tick of the next cue.
@@ -77,6 +79,7 @@ impl<'a> EventPlayer<'a> {
             playback: network.movement.as_ref().map(|movement| movement.file.play()).transpose()?,
             sides: vec![0; plan.names().len()],
             jams: 0,
+            pulsed: plan.time.pulsed.clone().unwrap_or_default(),
             frames_ended: 0,
             next_slot: 0,
             next_tick: grid.start_of(0),
@@ -135,7 +138,10 @@ impl<'a> EventPlayer<'a> {
                 nodes.iter().for_each(|&node| self.sides[node] = side);
                 nodes.clone()
             }
-            Action::Pulse(..) => Vec::new(),
+            Action::Pulse(node, on) => {
+                self.pulsed[*node] = *on;
+                Vec::new()
+            }
             Action::Merge => {
                 // It strikes the two ends of each link that comes back.
                 let sides = std::mem::replace(&mut self.sides, vec![0; self.joined.len()]);

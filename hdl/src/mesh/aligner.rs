@@ -78,7 +78,7 @@ pub struct Aligner {
     position: DFF<Bits<20>>,
     /// The position for this frame's pulse.
     best: DFF<Bits<20>>,
-    /// A strobe has set `best`.
+    /// A strobe or a jump has set `best`.
     anchored: DFF<Bit>,
     /// This slot has had its pulse.
     fired: DFF<Bit>,
@@ -163,10 +163,11 @@ impl Logic for Aligner {
         } else {
             self.position.d.next = self.position.q.val() + 1;
         }
-        // A node without a slot tells no one its time, so it follows a slower neighbour too.
+        // A node without a slot tells no one its time, so it follows a slower neighbour too. But not
+        // in the frame of a jump, or one that lags by half a guard could undo every jump.
         if self.fire.val() | !self.running.q.val() {
             self.best.d.next = 0x7_fff8.into();
-            self.anchored.d.next = false;
+            self.anchored.d.next = self.just_jumped.q.val();
         } else if self.near.val()
             & !(self.past_best.val() & (self.holding.val() | self.anchored.q.val()))
         {

@@ -29,6 +29,8 @@ pub struct Label {
     pub periods: u32,
     pub seed: u64,
     pub corrupt: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_air: bool,
     /// Of all else that decides its trials.
     pub(super) fingerprint: String,
 }
@@ -98,6 +100,7 @@ impl Point {
             periods: protocol.periods,
             seed: plan.seed,
             corrupt: plan.corrupt,
+            by_air: plan.settings.timing().syncs_by_air(),
             fingerprint: format!("{:016x}", fingerprint(bytes)),
         }
     }
@@ -229,8 +232,9 @@ impl Watcher for Jury<'_> {
             }
             let nodes = part * size..(part + 1) * size;
             let time = simulation.frame.time;
-            let sound =
-                time.calm && simulation.frame.checked[nodes.clone()].iter().all(|&checked| checked);
+            let sound = time.calm
+                && !simulation.awaits_a_pulse()
+                && simulation.frame.checked[nodes.clone()].iter().all(|&checked| checked);
             if !judge.add_frame(
                 &simulation.convergence.assignment[nodes.clone()],
                 &simulation.frame.competed[nodes],

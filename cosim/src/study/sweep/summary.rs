@@ -123,7 +123,7 @@ impl Summary {
             k_estimate,
             k_bound: worst.network_frames(nodes, CONFIDENCE),
             theorem_applies: greatest_degree < label.slots as usize
-                && !label.corrupt
+                && !(label.corrupt || label.by_air)
                 && !trials.is_empty(),
             node_frames: total(|trial| trial.node_frames as f64) / allocated,
             node_frames_bound: total(|trial| trial.node_frames_bound.unwrap_or(f64::INFINITY))

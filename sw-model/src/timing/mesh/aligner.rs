@@ -109,7 +109,7 @@ impl Aligner {
         if fires {
             let told = if before.jumped { 0 } else { self.lateness };
             self.correction = told.clamp(-4096, 4095) as i16;
-            (self.lateness, self.has_heard, self.on_time_at) = (0, false, now - TO_FIRE);
+            (self.lateness, self.has_heard, self.on_time_at) = (0, before.jumped, now - TO_FIRE);
         } else if (agrees || tick) && (lateness <= self.lateness || takes_any) {
             (self.lateness, self.has_heard) = (lateness, true);
         }
@@ -120,7 +120,8 @@ impl Aligner {
         self.pulses = (self.pulses << 1 | u8::from(fires)) & ((2 << Timer::PULSE_CLOCKS) - 1);
         self.was_in_guard = timer.guard;
         if !std::mem::replace(&mut self.running, news.run) {
-            (self.time, self.lateness, self.has_heard, self.correction) = (START, 0, false, 0);
+            (self.time, self.lateness, self.correction) = (START, 0, 0);
+            self.has_heard = before.jumped;
         }
     }
 
