@@ -106,9 +106,16 @@ impl Scenario {
         };
         let (mark, mark_jitter) = self.mark_seconds(radio)?;
         let hops = ((network.range_ratio - 1e-9).ceil() as u32).clamp(1, MOST_HOPS);
+        let given_guard_clocks = self.keys.timing.guard.map_or(0, |time| time.clocks(self.clock()));
         budget.echo = self.keys.mac.echo;
-        budget.air =
-            self.syncs_by_air().then_some(Air { mark, mark_jitter, frame: 0.0, slots, hops });
+        budget.air = self.syncs_by_air().then_some(Air {
+            mark,
+            mark_jitter,
+            frame: 0.0,
+            slots,
+            given_guard_clocks,
+            hops,
+        });
         Ok(Some(budget))
     }
 

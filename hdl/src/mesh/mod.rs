@@ -224,6 +224,8 @@ impl Logic for Mesh {
         self.reader.up.ready.next = self.core.phy_rx.ready.val();
         Receive::link(&mut self.recv, &mut self.core.recv);
         self.stopwatch.start.next = self.reader.marked.val();
+        // The aligner is blind as a slot begins, and with equal clocks a neighbour's every stamp could fall there.
+        self.stopwatch.hold.next = self.core.slot_start.val() | self.aligner.slot_began.val();
         self.stopwatch.clocks.next = self.cfg_mesh.stamp_clocks.val();
 
         self.pacer.reset.next = self.reset.val();

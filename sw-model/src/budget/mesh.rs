@@ -19,6 +19,8 @@ pub struct Air {
     /// The most that a frame lasts.
     pub frame: f64,
     pub slots: u32,
+    /// 0 if the budget is to decide.
+    pub given_guard_clocks: u64,
     /// The stamps that it takes to carry a time as far as a carrier is sensed.
     pub hops: u32,
 }
@@ -46,7 +48,13 @@ impl Budget {
 
     /// A burst waits this long in its half, so that it cannot reach a late neighbour in the half before.
     pub fn delay_clocks(&self) -> u64 {
-        if self.echo { self.whole_clocks(self.skew() - self.turnaround).max(2) } else { 2 }
+        // One that lags by up to half a guard causes no doubt, so it must still echo: its neighbours may collide.
+        let half_guard =
+            self.air.map_or(0, |air| self.guard_clocks(0).max(air.given_guard_clocks) / 2);
+        let past_the_lag =
+            half_guard.saturating_sub(self.whole_clocks(self.turnaround + self.detection));
+        let past_the_skew = self.whole_clocks(self.skew() - self.turnaround);
+        if self.echo { past_the_skew.max(past_the_lag).max(2) } else { 2 }
     }
 
     /// By how much the mesh's beacon is later than the core's.

@@ -251,8 +251,9 @@ impl Shell {
         if aligner.strobes.jumped || !aligner.running {
             self.doubt.belief = Belief::default();
         }
+        let slot_begins = timer.slot_start || aligner.strobes.slot_began;
         self.aligner.step(now, timer, &news, &settings.core);
-        self.reader.step(now, inputs, &settings.mesh);
+        self.reader.step((now, slot_begins), inputs, &settings.mesh);
         if let Some(discipline) = &settings.discipline {
             self.pacer.step(now, (inputs.pulse, inputs.reset), (discipline, &settings.mesh));
         }

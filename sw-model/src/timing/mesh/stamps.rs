@@ -82,7 +82,15 @@ impl Reader {
         self.wait_just_ended.then_some(self.waiting)
     }
 
-    pub(super) fn step(&mut self, now: u64, inputs: &MeshInputs, mesh: &MeshTiming) {
+    /// A stamp that is due as a slot begins stays due until the aligner can judge it.
+    pub(super) fn step(
+        &mut self,
+        (now, slot_begins): (u64, bool),
+        inputs: &MeshInputs,
+        mesh: &MeshTiming,
+    ) {
+        let is_put_off = self.wait_just_ended && slot_begins;
+        self.wait_ends = self.wait_ends.or(is_put_off.then_some(now));
         let in_hand = self.just_read.take().or(self.waiting);
         self.waiting = in_hand.filter(|_| self.wait_ends.is_some());
         self.wait_just_ended = self.wait_ends == Some(now) && !self.mark_just_came;
