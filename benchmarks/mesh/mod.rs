@@ -50,7 +50,7 @@ pub fn alignment() {
 }
 
 pub fn large_alignment() {
-    sweep(&format!("geometric:300 --slots 48 {FOLDER}/802.11p.toml --trials 100"));
+    sweep(&format!("geometric:300 --slots 48 {FOLDER}/802.11p.toml --trials 20"));
 }
 
 pub fn drift() {

@@ -155,6 +155,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "air_seconds": outcome.air_seconds,
         "seconds": outcome.seconds,
         "warnings": outcome.warnings,
+    "advice": (outcome.packets.hidden_terminal > 0 && !plan.settings.timing().has_echo()).then_some(summary::AGAINST_HIDDEN_TERMINALS),
         "assignment": assignment,
     })
 }

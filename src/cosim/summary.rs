@@ -6,6 +6,8 @@ use sstdma_cosim::internal::Plan;
 use sstdma_cosim::{AlignmentFindings, Mobility, NodeOutcome, Outcome, Packets, TimingFindings};
 use std::collections::BTreeMap;
 
+pub const AGAINST_HIDDEN_TERMINALS: &str =
+    "--echo prevents hidden terminals, as does a --range of twice the --data-range.";
 const MOST_ROWS: usize = 24;
 const BAR_WIDTH: usize = 16;
 const NAMES_WIDTH: usize = 56;
@@ -204,9 +206,7 @@ fn packets(packets: &Packets, has_echo: bool) -> Vec<String> {
         lines.push(format!(
             "            Sensing is too short: {hidden} of those came from hidden terminals."
         ));
-        lines.push(
-            "            --echo prevents that, as does a --range of twice the --data-range.".into(),
-        );
+        lines.push(format!("            {AGAINST_HIDDEN_TERMINALS}"));
     }
     lines
 }

@@ -25,19 +25,17 @@ fn write_cells(desk: &Desk) {
 }
 
 #[test]
-fn the_node_builds_the_same_twice_and_its_netlist_works() {
+fn the_node_builds_and_its_netlist_works() {
     let desk = Desk::new();
     desk.write("fast.toml", SCENARIO);
-    let [first, _] =
-        ["one", "two"].map(|out| desk.json(&format!("bitstream fast.toml --out {out}")));
-    assert!(first["fmax_mhz"].as_f64().unwrap() >= 100.0 && first["block_rams"] == 3);
-    assert!(desk.path(first["bitstream"].as_str().unwrap()).metadata().unwrap().len() > 2_000_000);
+    let built = desk.json("bitstream fast.toml --out one");
+    assert!(built["fmax_mhz"].as_f64().unwrap() >= 100.0 && built["block_rams"] == 3);
+    assert!(desk.path(built["bitstream"].as_str().unwrap()).metadata().unwrap().len() > 2_000_000);
     let mut with_cable = Desk::new();
     with_cable.script("SSTDMA_OPENFPGALOADER", "true");
     with_cable
         .run(&format!("board flash {} --jtag ft232", common::quote(&desk.path("one/node.bit"))))
         .exits(0);
-    assert!(desk.read("one/node.frames") == desk.read("two/node.frames"));
 
     // The RAM model has no parameters for initial contents, and none are set.
     let script = "read_json one/node.json; hierarchy -top sstdma_top -purge_lib; splitnets; opt_clean -purge; \
@@ -75,6 +73,16 @@ fn three_boards_with_no_pulse_wire_keep_the_time_of_the_fastest() {
 fn the_testbed_closes_timing() {
     let result = Desk::new().json("bitstream --design testbed --out out");
     assert!(result["fmax_mhz"].as_f64().unwrap() >= 100.0);
+}
+
+#[test]
+fn a_design_builds_the_same_twice() {
+    let desk = Desk::new();
+    let [one, two] = ["one", "two"].map(|out| {
+        desk.json(&format!("bitstream --design testbed --nodes 1 --out {out}"));
+        desk.read(&format!("{out}/testbed.frames"))
+    });
+    assert!(one == two && !one.is_empty());
 }
 
 #[test]

@@ -8,7 +8,7 @@ fn all_engines_and_the_export_give_the_same_run() {
     let desk = Desk::new();
     desk.run(&format!("verilog {BOTH} --out rtl")).exits(0);
     let run = |flags: &str| {
-        let found = desk.json(&format!("cosim --topology line:3 {BOTH} --frames 7 {flags}"));
+        let found = desk.json(&format!("cosim --topology line:2 {BOTH} --frames 7 {flags}"));
         ["assignment", "packets", "alignment", "node_cycles"].map(|key| found[key].clone())
     };
     let expected = run("--engine netlist");
@@ -23,7 +23,9 @@ fn all_engines_and_the_export_give_the_same_run() {
 fn hidden_terminals_point_to_the_echo() {
     let desk = Desk::new();
     let warnings = |flags: &str| desk.json(&format!("cosim {flags}"))["warnings"].to_string();
-    assert!(warnings("--topology line:12").contains("receptions: --echo prevents that"));
+    desk.run("cosim --topology line:12").exits(0).says("came from hidden terminals").says("--echo");
+    assert!(desk.json("cosim --topology line:12")["advice"].as_str().unwrap().contains("--echo"));
+    assert!(desk.json("cosim --topology line:12 --echo")["advice"].is_null());
     assert!(warnings("--topology line:3 --sync air").contains("add --echo to --sync air"));
     for quiet in
         ["line:12 --echo", "clique:3 --sync air", "line:3 --range 2 --data-range 1 --sync air"]

@@ -51,9 +51,14 @@ impl Watcher for Recorder {
     }
 }
 
-/// On an engine that takes every tick.
+/// Every tick is taken, so that steps can be counted. The gates are much faster than the mesh in rust-hdl.
 fn record(plan: &Plan) -> Result<Vec<([u128; 2], u32)>, Error> {
-    let starter = Engine::RustHdl.prepare(&Build::plain(&plan.settings, plan.names().len()))?;
+    let engine =
+        if Top::of(&plan.settings) == Top::Mesh { Engine::Netlist } else { Engine::RustHdl };
+    let starter = engine.prepare(&Build {
+        every_clock: true,
+        ..Build::plain(&plan.settings, plan.names().len())
+    })?;
     let mut recorder = Recorder { steps: Vec::new() };
     Simulation::new(plan, &starter)?.play(&mut recorder)?;
     Ok(recorder.steps)

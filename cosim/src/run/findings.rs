@@ -39,7 +39,6 @@ impl Simulation<'_> {
                 .cloned()
                 .chain(self.left_out())
                 .chain(self.never_calm())
-                .chain(self.hidden_terminals())
                 .collect(),
         }
     }
@@ -114,12 +113,6 @@ impl Simulation<'_> {
             self.alignment.as_ref()?.worst_skew.is_none() && self.mismatches.is_empty();
         is_unjudged
             .then(|| "the nodes never kept one time for long enough, so ε was not checked".into())
-    }
-
-    fn hidden_terminals(&self) -> Option<String> {
-        let lost = self.packets().hidden_terminal;
-        (lost > 0 && !self.plan.settings.timing().has_echo())
-            .then(|| format!("hidden terminals spoiled {lost} receptions: --echo prevents that"))
     }
 
     /// A warning if a full frame has left nodes without a slot.

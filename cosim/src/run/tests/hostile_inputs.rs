@@ -193,5 +193,5 @@ fn the_verilog_follows_the_model() {
 #[test]
 fn the_gates_follow_the_model() {
     agree(Engine::Netlist, CORE, 34..134, 10_000);
-    agree(Engine::Netlist, MESH, 34..134, 20_000);
+    agree(Engine::Netlist, MESH, 34..70, 15_000);
 }

@@ -196,7 +196,7 @@ fn the_monitor_catches_a_breach_of_each_rule_of_the_mesh() {
         (
             |pins, tick| {
                 for port in [output::slot, output::held_slot] {
-                    pins.set(port, 0, pins.get(port, 0) + 2 * u32::from(tick > 17_300));
+                    pins.set(port, 0, pins.get(port, 0) + 2 * u32::from(tick > 16_820));
                 }
             },
             "fell out of step",

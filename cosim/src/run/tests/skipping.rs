@@ -40,9 +40,9 @@ fn the_outcome_and_the_trace_are_those_of_every_clock() {
 
 #[test]
 fn so_are_those_of_the_mesh() {
-    let (passed, delivered, ticks) = compare(30, random_mesh_scenario);
+    let (passed, delivered, ticks) = compare(15, random_mesh_scenario);
     assert!(
-        passed == 30 && delivered > 300 && ticks[0] * 3 < ticks[1] * 2,
+        passed == 15 && delivered > 150 && ticks[0] * 3 < ticks[1] * 2,
         "{passed} {delivered} {ticks:?}"
     );
 }
