@@ -71,6 +71,14 @@ fn keys_with_no_effect_and_frames_that_drift_too_far_are_named() {
 }
 
 #[test]
+fn sync_is_read_in_any_letter_case() {
+    let desk = Desk::new();
+    let line = "cosim s.toml --topology line:2 --frames 1";
+    assert_eq!(desk.write("s.toml", "mac.sync = 'Air'").json(line)["settings"]["mesh_air"], 1);
+    desk.write("s.toml", "mac.sync = 'gps'").refuses(line, "s.toml:1: expected pulse or air");
+}
+
+#[test]
 fn keys_of_the_aligner_are_refused_without_it() {
     let desk = Desk::new();
     for text in [

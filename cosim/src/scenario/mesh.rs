@@ -4,7 +4,7 @@ use super::Scenario;
 use super::network::Network;
 use super::radio::RadioPlan;
 use crate::world::Links;
-use serde::Deserialize;
+use serde::de::{self, Deserialize, Deserializer};
 use sstdma_input::InputError;
 use sstdma_input::units::Time;
 use sstdma_model::Graph;
@@ -17,8 +17,7 @@ const USUAL_TOLERANCE: [f64; 2] = [20e-6, 100e-6];
 const MOST_HOPS: u32 = 16;
 
 /// Where nodes get their common time from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sync {
     /// A pulse that reaches them all.
@@ -37,6 +36,12 @@ impl FromStr for Sync {
             "air" => Ok(Self::Air),
             _ => Err(InputError::new("expected pulse or air")),
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for Sync {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        String::deserialize(from)?.parse().map_err(de::Error::custom)
     }
 }
 
