@@ -4,6 +4,7 @@ use crate::outputs::Force;
 use clap::ValueEnum;
 use serde_json::json;
 use sstdma_bsp::flow::{self, synthesis_files, synthesize};
+use sstdma_cosim::internal;
 use sstdma_toolchain::scratch_dir;
 use std::path::PathBuf;
 
@@ -44,26 +45,28 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         Target::Ice40 => flow::Target::Ice40,
     };
     let top = match arguments.top {
-        Top::Core => flow::Top::Core,
-        Top::Mesh => flow::Top::Mesh,
+        Top::Core => internal::Top::Core,
+        Top::Mesh => internal::Top::Mesh,
     };
     let scratch = scratch_dir()?;
     let folder = arguments.out.as_deref().unwrap_or(scratch.path());
     let files = synthesis_files();
     arguments.force.check_folder(folder, &files.sources, &files.products)?;
-    let (area, fmax_mhz) = match synthesize(top, target, folder, &mut console::stages()) {
-        Ok(figures) => figures,
-        Err(error) => {
-            // The message points at a log in there.
-            if arguments.out.is_none()
-                && scratch.path().join("yosys.log").exists()
-                && !crate::interrupt::has_come()
-            {
-                scratch.keep();
+    let (module, verilog) = (format!("sstdma_{}", top.name()), top.verilog());
+    let (area, fmax_mhz) =
+        match synthesize(&module, &verilog, target, folder, &mut console::stages()) {
+            Ok(figures) => figures,
+            Err(error) => {
+                // The message points at a log in there.
+                if arguments.out.is_none()
+                    && scratch.path().join("yosys.log").exists()
+                    && !crate::interrupt::has_come()
+                {
+                    scratch.keep();
+                }
+                return Err(error.into());
             }
-            return Err(error.into());
-        }
-    };
+        };
     let (chip, luts, flip_flops) = (target.chip(), area.luts, area.flip_flops);
     let top = top.name();
     Ok(Answer::held(

@@ -6,7 +6,7 @@ mod tools;
 mod vivado;
 
 pub use open::OpenFlow;
-pub use synth::{Target, Top, synthesis_files, synthesize};
+pub use synth::{Target, synthesis_files, synthesize};
 pub use vivado::build_with_vivado;
 
 use crate::design::Design;

@@ -3,7 +3,7 @@
 use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
 use super::{Area, Files, FlowError};
 use crate::PART;
-use sstdma_hdl::{core_verilog, mesh_verilog, top_ports};
+use sstdma_hdl::top_ports;
 use sstdma_toolchain::{DataFiles, Tool, write_sealed};
 use std::path::Path;
 
@@ -22,29 +22,6 @@ impl Target {
             Self::Xc7 => PART,
             Self::Ecp5 => "LFE5U-25F-6",
             Self::Ice40 => "iCE40HX8K",
-        }
-    }
-}
-
-/// What is measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Top {
-    Core,
-    Mesh,
-}
-
-impl Top {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Core => "core",
-            Self::Mesh => "mesh",
-        }
-    }
-
-    fn verilog(self) -> String {
-        match self {
-            Self::Core => core_verilog(),
-            Self::Mesh => mesh_verilog(),
         }
     }
 }
@@ -84,9 +61,10 @@ pub fn synthesis_files() -> Files {
     }
 }
 
-/// Gives the top's own area, without the harness, and its routed frequency in MHz.
+/// Gives the module's own area, without the harness, and its routed frequency in MHz.
 pub fn synthesize(
-    top: Top,
+    module: &str,
+    verilog: &str,
     target: Target,
     folder: &Path,
     stage: &mut dyn FnMut(&str),
@@ -112,14 +90,12 @@ pub fn synthesize(
     };
     let (yosys, router) = (Tool::YOSYS.find()?, router.find()?);
 
-    let (module, verilog) = (format!("sstdma_{}", top.name()), top.verilog());
-
     let place = |(port, pin)| {
         format!(
             "set_property PACKAGE_PIN {pin} [get_ports {port}]\nset_property IOSTANDARD LVCMOS33 [get_ports {port}]\n"
         )
     };
-    let (design, pins) = (harness(&module, &verilog) + &verilog, XC7_PINS.map(place).concat());
+    let (design, pins) = (harness(module, verilog) + verilog, XC7_PINS.map(place).concat());
     write_sealed(folder, &[("harness.v", &design), ("harness.xdc", &pins)])?;
 
     stage("synthesizing (Yosys)");
@@ -128,7 +104,7 @@ pub fn synthesize(
          write_json harness.json"
     );
     yosys.run_logged(folder, &["-p", &script], "yosys.log")?;
-    let area = Netlist::read(&folder.join("harness.json"))?.area(&module);
+    let area = Netlist::read(&folder.join("harness.json"))?.area(module);
 
     stage("placing and routing (nextpnr)");
     let common = ["--json", "harness.json", "--freq", "200", "--timing-allow-fail", "--seed", "1"];
