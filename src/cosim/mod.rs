@@ -128,6 +128,7 @@ fn repeating_command(arguments: &Arguments, plan: &Plan, outcome: &Outcome) -> S
 fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
     let assignment: Map<_, _> =
         outcome.nodes.iter().map(|node| (node.name.clone(), json!(node.slot))).collect();
+    let needs_the_echo = outcome.packets.hidden_terminal > 0 && !plan.settings.timing().has_echo();
     json!({
         "ok": outcome.passed(),
         "engine": outcome.engine.name(),
@@ -155,7 +156,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "air_seconds": outcome.air_seconds,
         "seconds": outcome.seconds,
         "warnings": outcome.warnings,
-    "advice": (outcome.packets.hidden_terminal > 0 && !plan.settings.timing().has_echo()).then_some(summary::AGAINST_HIDDEN_TERMINALS),
+        "advice": needs_the_echo.then_some(summary::AGAINST_HIDDEN_TERMINALS),
         "assignment": assignment,
     })
 }

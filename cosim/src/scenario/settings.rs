@@ -200,8 +200,12 @@ impl Scenario {
         let window = |bytes: u32| delays.window(bytes, budget.zip(mesh));
         timing.data_clocks =
             clocks("data", keys.data, window(bytes).max(at_least(timing.data_clocks)), 16)?;
-        let fits = |&bytes: &u32| window(bytes) <= u64::from(timing.data_clocks);
-        let fitting = (1..=most_bytes).take_while(fits).count() as u32;
+        let (mut fitting, mut too_long) = (0, most_bytes + 1);
+        while too_long - fitting > 1 {
+            let bytes = u32::midpoint(fitting, too_long);
+            let fits = window(bytes) <= u64::from(timing.data_clocks);
+            *if fits { &mut fitting } else { &mut too_long } = bytes;
+        }
         timing.max_bytes =
             keys.max_bytes.unwrap_or(if keys.data.is_some() { fitting } else { bytes });
         if keys.max_bytes.is_none() && fitting == 0 {
