@@ -4,8 +4,8 @@ use crate::exit::Stop;
 use crate::misplaced::{Thing, load_scenario};
 use crate::{console, unused};
 use sstdma_cosim::internal::{Coordinates, MOST_POINTS, Plan, RadioKeys};
-use sstdma_cosim::{Scenario, Sync};
-use sstdma_input::units::{Distance, Frequency, Ratio, Time};
+use sstdma_cosim::{Phy, Scenario, Sync};
+use sstdma_input::units::{Distance, Frequency, Level, Ratio, Time};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -39,6 +39,9 @@ pub struct NetworkFlags {
     pub mesh: MeshFlags,
     #[command(flatten)]
     pub radio: RadioFlags,
+    /// From a flag that only cosim has.
+    #[arg(skip)]
+    pub phy: std::cell::Cell<Option<Phy>>,
 }
 
 #[derive(clap::Args)]
@@ -59,10 +62,10 @@ impl MeshFlags {
 
 #[derive(clap::Args)]
 pub struct RadioFlags {
-    /// Derive the timing from 802.11p, 802.15.4, ad9361, wired, or a profile of your own
+    /// Derive the timing from 802.11p, 802.15.4, ad9361, cc1101, cc1101-38k, wired, or a profile of your own
     #[arg(long, value_name = "NAME|FILE.toml")]
     radio: Option<String>,
-    /// The MAC's clock [default: 100MHz]
+    /// The MAC's clock [default: 100MHz, or 25MHz with a CC1101]
     #[arg(long, value_name = "RATE")]
     clock: Option<Frequency>,
     /// How far a node's pulse may be from true time [default: the profile's]
@@ -74,6 +77,21 @@ pub struct RadioFlags {
     /// Intervals without a pulse that a node transmits through [default: the profile's]
     #[arg(long, value_name = "PULSES")]
     holdover: Option<u32>,
+    /// Lengthen the frame to at least this, to keep a duty cycle
+    #[arg(long, value_name = "TIME")]
+    least_frame: Option<Time>,
+    /// A CC1101's carrier, such as 868.3MHz. Without one, a board never transmits
+    #[arg(long, value_name = "RATE")]
+    pub frequency: Option<Frequency>,
+    /// A CC1101's power: -30, -20, -15, -10, 0, 5, 7 or 10 dBm [default: 0dBm]
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
+    pub power: Option<Level>,
+    /// The weakest carrier that a CC1101 senses [default: -90dBm, or -97dBm at 38.4 kBaud]
+    #[arg(long, value_name = "LEVEL", allow_hyphen_values = true)]
+    pub threshold: Option<Level>,
+    /// Have a CC1101 node that finds every slot in use raise its threshold [default: off]
+    #[arg(long, value_name = "on|off", num_args = 0..=1, require_equals = true, default_missing_value = "on", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub threshold_rule: Option<bool>,
 }
 
 impl RadioFlags {
@@ -81,7 +99,14 @@ impl RadioFlags {
         let mut figures = RadioKeys::default();
         (figures.pulse_error, figures.clock_tolerance) = (self.pulse_error, self.clock_tolerance);
         figures.holdover = self.holdover;
+        (figures.frequency, figures.power) = (self.frequency, self.power);
+        (figures.threshold, figures.threshold_rule) = (self.threshold, self.threshold_rule);
         figures
+    }
+
+    /// Whether any flag is given that a running CC1101 takes by itself.
+    pub fn sets_levels(&self) -> bool {
+        self.power.is_some() || self.threshold.is_some() || self.threshold_rule.is_some()
     }
 
     pub fn apply(&self, scenario: Scenario) -> Result<Scenario, Stop> {
@@ -98,7 +123,12 @@ impl RadioFlags {
                 "--pulse-error, --clock-tolerance and --holdover need a --radio",
             ));
         }
-        Ok(scenario.radio_figures(self.figures()))
+        if (self.frequency.is_some() || self.sets_levels()) && !scenario.has_radio() {
+            return Err(Stop::bad_input(
+                "--frequency, --power, --threshold and --threshold-rule need --radio cc1101",
+            ));
+        }
+        Ok(with(scenario, self.least_frame, Scenario::least_frame).radio_figures(self.figures()))
     }
 }
 
@@ -187,6 +217,7 @@ impl NetworkFlags {
         self.topology.iter().try_for_each(|topology| Thing::Topology.check(topology))?;
         let mut scenario = load_scenario(self.scenario.as_deref())?;
         scenario = with(scenario, self.coordinates, Scenario::coordinates);
+        scenario = with(scenario, self.phy.get(), Scenario::phy);
 
         scenario = with(scenario, self.range, Scenario::range_with_unit);
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);

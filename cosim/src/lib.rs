@@ -15,8 +15,8 @@
 //!
 //! Each is a folder, and imports only from those before it.
 //!
-//! **`world`** is what exists without the MAC: topologies, movement and radio profiles, and the
-//! readers of their files.
+//! **`world`** is what exists without the MAC: topologies, movement and radio profiles, the
+//! readers of their files, and a model of the CC1101.
 //!
 //! **`device`** is what is under test: the core or the mesh, its pins, its netlist, and the engines
 //! that simulate it.
@@ -50,7 +50,7 @@ mod stimulus;
 mod study;
 mod world;
 
-pub use check::{AlignmentFindings, Recovery};
+pub use check::{AlignmentFindings, RadioFindings, Recovery};
 pub use cosim::{Cosim, Progress};
 pub use device::engine::Engine;
 pub use error::Error;
@@ -59,7 +59,7 @@ pub use run::{
 };
 pub use sstdma_input::InputError;
 
-pub use scenario::{Scenario, Sync};
+pub use scenario::{Phy, Scenario, Sync};
 
 /// What the other crates of `sstdma` need beyond the library's interface. It may change in any release.
 #[doc(hidden)]
@@ -70,6 +70,7 @@ pub mod internal {
     pub use crate::output::report::SweepReport;
     pub use crate::scenario::{BoardDefaults, BoardPhy, Plan, RadioPlan, slots_that_would_do};
     pub use crate::study::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
-    pub use crate::world::radio::RadioKeys;
+    pub use crate::world::cc1101::{Air, ChipFault, Figures, SpiPins};
+    pub use crate::world::radio::{Band, RadioKeys};
     pub use crate::world::topology::{Coordinates, Topology};
 }

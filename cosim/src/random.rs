@@ -20,6 +20,7 @@ pub(crate) enum Purpose {
     Mark,
     Foreign,
     PowerUp,
+    Radio,
 }
 
 pub(crate) fn stream(seed: u64, purpose: Purpose, node: usize, index: u64) -> Stream {

@@ -8,7 +8,7 @@ use crate::unused::{self, Job};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Map, Value, json};
 use sstdma_cosim::internal::Plan;
-use sstdma_cosim::{Cosim, Engine, Outcome, Progress, Scenario};
+use sstdma_cosim::{Cosim, Engine, Outcome, Phy, Progress, Scenario};
 use sstdma_input::units::Time;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// Skip no quiet time on engine netlist. It is slower, and the result is the same
     #[arg(long)]
     every_clock: bool,
+    /// What stands between each MAC and the air: fixed delays, or a CC1101's driver and a model of the chip [default: ideal]
+    #[arg(long, value_name = "ideal|chip")]
+    phy: Option<Phy>,
     /// Use at most this many threads [default: all cores]
     #[arg(long, value_name = "J")]
     threads: Option<NonZeroUsize>,
@@ -62,6 +65,7 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    arguments.network.phy.set(arguments.phy);
     let mut scenario =
         with(arguments.network.scenario_for(Job::Cosim)?, arguments.frames, Scenario::frames);
     scenario = with(scenario, arguments.frame_time, Scenario::frame_time);
@@ -148,6 +152,7 @@ fn to_json(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> Value {
         "packets": outcome.packets,
         "mobility": outcome.mobility,
         "alignment": outcome.alignment,
+    "radios": outcome.radios,
         "worst_exposure_ns": outcome.timing.worst_exposure_ns,
         "worst_skew_ns": outcome.timing.worst_skew_ns,
         "epsilon_violations": outcome.timing.epsilon_violations,

@@ -3,7 +3,9 @@
 use crate::console::{counted, duration, percent};
 use indicatif::HumanCount;
 use sstdma_cosim::internal::Plan;
-use sstdma_cosim::{AlignmentFindings, Mobility, NodeOutcome, Outcome, Packets, TimingFindings};
+use sstdma_cosim::{
+    AlignmentFindings, Mobility, NodeOutcome, Outcome, Packets, RadioFindings, TimingFindings,
+};
 use std::collections::BTreeMap;
 
 pub const AGAINST_HIDDEN_TERMINALS: &str =
@@ -35,6 +37,7 @@ pub fn write(plan: &Plan, outcome: &Outcome, repeat: Option<&str>) -> String {
         );
         lines.extend(packets(&outcome.packets, plan.settings.timing().has_echo()));
         lines.extend(outcome.alignment.as_ref().map(alignment));
+        lines.extend(outcome.radios.as_ref().map(radios));
         lines.push(timing(plan, &outcome.timing));
     }
     lines.push(format!(
@@ -185,6 +188,25 @@ fn alignment(found: &AlignmentFindings) -> String {
         "Time        {state}, after {}{pace}; the skew may reach {}",
         counted(found.jumps, "jump"),
         duration(found.skew_budget_ns / 1e9)
+    )
+}
+
+fn radios(found: &RadioFindings) -> String {
+    let last = found
+        .last_missed_frame
+        .map_or(String::new(), |frame| format!(", the last in frame {frame}"));
+    let recovery = found
+        .worst_recovery_frames
+        .map_or(String::new(), |frames| format!(", with recovery in {frames:.2} frames at worst"));
+    let raised = match found.raised_nodes {
+        0 => String::new(),
+        nodes => format!("; {} with a raised threshold", counted(nodes.into(), "node")),
+    };
+    format!(
+        "Radios      {} missed{last}; {} found{recovery}; duty cycle {}{raised}",
+        counted(found.missed, "reception"),
+        counted(found.faults, "fault"),
+        percent(Some(found.duty_cycle))
     )
 }
 

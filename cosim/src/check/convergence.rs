@@ -4,9 +4,9 @@ use super::Standing;
 use super::monitor::{Breach, Rule};
 use super::settling::{Settling, Verdict};
 use crate::scenario::Plan;
+use crate::world::hops_from;
 use serde::Serialize;
 use sstdma_model::{Graph, Violation, violations};
-use std::collections::VecDeque;
 
 /// A tie that can never break is given this long to prove otherwise.
 const HOPELESS_FRAMES: u64 = 8;
@@ -175,16 +175,4 @@ impl Convergence {
             }
         })
     }
-}
-
-fn hops_from(starts: Vec<usize>, graph: &Graph) -> Vec<Option<u32>> {
-    let mut hops = vec![None; graph.len()];
-    let mut queue: VecDeque<_> = starts.into_iter().map(|node| (node, 0)).collect();
-    while let Some((node, distance)) = queue.pop_front() {
-        if hops[node].is_none() {
-            hops[node] = Some(distance);
-            queue.extend(graph.neighbours(node).iter().map(|&next| (next as usize, distance + 1)));
-        }
-    }
-    hops
 }

@@ -175,6 +175,12 @@ impl Exposure {
         self.watches.retain(|watch| watch.sender as usize != sender);
     }
 
+    /// A listener need not latch what is on the air at present.
+    pub(super) fn deafen(&mut self, node: usize) {
+        let watches = self.watches.iter_mut().filter(|watch| watch.word as usize == node / 64);
+        watches.for_each(|watch| watch.waiting &= !(1 << (node % 64)));
+    }
+
     pub(super) fn observe(
         &mut self,
         Pins { clocks, outputs, activity, .. }: Pins,

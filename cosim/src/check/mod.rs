@@ -5,10 +5,12 @@
 
 mod alignment;
 mod convergence;
+mod deliveries;
 mod exposure;
 mod ledger;
 mod lock_step;
 mod monitor;
+mod radios;
 mod recovery;
 mod settling;
 mod skew;
@@ -20,6 +22,8 @@ pub(crate) use convergence::{Convergence, Ending};
 pub(crate) use exposure::Findings;
 pub(crate) use lock_step::{Difference, LockStep};
 pub(crate) use monitor::Breach;
+use radios::RadioChecks;
+pub use radios::RadioFindings;
 pub(crate) use settling::{Settling, Verdict};
 pub(crate) use skew::Skew;
 
@@ -63,6 +67,8 @@ pub(crate) struct Checks<'a> {
     pub exposure: Exposure,
     /// Only where the nodes sync by air.
     pub lookout: Option<Lookout>,
+    /// Only with `--phy chip`.
+    pub radios: Option<RadioChecks<'a>>,
     /// Those that have won or lost a competition. Whoever reads this clears it.
     pub competed: NodeSet,
     /// The first, with its node as the network numbers it.
@@ -79,19 +85,29 @@ impl<'a> Checks<'a> {
             ledger: Ledger::new(nodes.len(), plan.settings.timing()),
             exposure: Exposure::new(&plan.settings, grid.slot_ticks(), nodes.start, clocks),
             lookout: plan.settings.timing().syncs_by_air().then(|| Lookout::new(nodes.len())),
+            radios: plan.chips.as_ref().map(|_| RadioChecks::new(plan, grid)),
             competed: NodeSet::empty(nodes.len()),
             breach: None,
             nodes,
         }
     }
 
-    /// A tip from the tick before.
-    pub fn hear(&mut self, Tip { node: sender, beacon }: Tip, links: &Links, clocks: &Clocks) {
+    /// A tip from the tick before. `could_sense` is false for a neighbour whose radio cannot.
+    pub fn hear(
+        &mut self,
+        Tip { node: sender, beacon }: Tip,
+        (links, clocks): (&Links, &Clocks),
+        could_sense: impl Fn(usize) -> bool,
+    ) {
         let Some(beacon) = beacon else { return self.exposure.forget(sender) };
         let in_range = neighbours_among(&links.peers, sender, &self.nodes).iter();
+        let is_excused =
+            |node: usize| self.radios.as_ref().is_some_and(|it| it.is_excused(node, clocks.tick));
         let listeners = in_range
-            .filter(|&&node| !self.plan.misses_carrier(node as usize, sender, beacon.tick))
-            .map(|&node| node as usize - self.nodes.start);
+            .map(|&node| node as usize)
+            .filter(|&node| !self.plan.misses_carrier(node, sender, beacon.tick))
+            .filter(|&node| could_sense(node) && !is_excused(node) && !is_excused(sender))
+            .map(|node| node - self.nodes.start);
         self.exposure.watch(sender, beacon, listeners, clocks);
     }
 
@@ -107,7 +123,15 @@ impl<'a> Checks<'a> {
     pub fn excuse(&mut self, node: usize, hits_timer: bool, clocks: &Clocks) -> Tip {
         self.lock_step.excuse(node, hits_timer, clocks);
         self.exposure.forget(self.nodes.start + node);
+        self.radios.iter_mut().for_each(|radios| radios.misled(node, clocks.tick));
         Tip { node: self.nodes.start + node, beacon: None }
+    }
+
+    /// A fault has struck a node's radio, which may now miss a beacon or fail to send one.
+    pub fn excuse_radio(&mut self, node: usize, tick: u64, lasts: bool) {
+        self.radios.iter_mut().for_each(|radios| radios.struck(node, tick, lasts));
+        self.exposure.forget(node);
+        self.exposure.deafen(node);
     }
 
     /// Once the hardware shows its outputs for the tick.
@@ -127,7 +151,8 @@ impl<'a> Checks<'a> {
 
     /// Judges the tick by every rule, and gives the model its clock edge.
     #[inline(always)]
-    pub fn observe(&mut self, pins: Pins, mut tell: impl FnMut(Tip)) {
+    pub fn observe(&mut self, pins: Pins, links: &Links, mut tell: impl FnMut(Tip)) {
+        self.radios.iter_mut().for_each(|radios| radios.observe(pins, links));
         let (sound, first, breach) =
             (&self.lock_step.forecast.sound, self.nodes.start, &mut self.breach);
         let mut blame = |node: usize, rule: Rule| {

@@ -1,6 +1,6 @@
-//! Which of the two designs is under test.
+//! Which design is under test.
 
-use super::pins::ports::{Port, input, output};
+use super::pins::ports::{Port, driver_input, driver_output, input, output};
 use sstdma_hdl::registers::Register;
 use sstdma_model::Settings;
 
@@ -10,10 +10,12 @@ pub enum Top {
     #[default]
     Core,
     Mesh,
+    /// The driver, which only ever runs beside one of those, and on its gates.
+    Cc1101,
 }
 
 impl Top {
-    pub const ALL: [Self; 2] = [Self::Core, Self::Mesh];
+    pub const ALL: [Self; 3] = [Self::Core, Self::Mesh, Self::Cc1101];
 
     pub fn of(settings: &Settings) -> Self {
         if settings.timing().mesh.is_some() { Self::Mesh } else { Self::Core }
@@ -24,6 +26,7 @@ impl Top {
         match self {
             Self::Core => "core",
             Self::Mesh => "mesh",
+            Self::Cc1101 => "cc1101",
         }
     }
 
@@ -31,6 +34,7 @@ impl Top {
         match self {
             Self::Core => sstdma_hdl::core_verilog(),
             Self::Mesh => sstdma_hdl::mesh_verilog(),
+            Self::Cc1101 => sstdma_hdl::verilog(sstdma_hdl::Cc1101::default(), "sstdma_cc1101"),
         }
     }
 
@@ -45,11 +49,19 @@ impl Top {
     }
 
     pub(crate) fn inputs(self) -> &'static [Port] {
-        self.ports(input::ALL, input::phy_rx_mark)
+        if self == Self::Cc1101 {
+            driver_input::ALL
+        } else {
+            self.ports(input::ALL, input::phy_rx_mark)
+        }
     }
 
     pub(crate) fn outputs(self) -> &'static [Port] {
-        self.ports(output::ALL, output::echo)
+        if self == Self::Cc1101 {
+            driver_output::ALL
+        } else {
+            self.ports(output::ALL, output::echo)
+        }
     }
 
     /// Of its inputs, and of its outputs.
@@ -59,8 +71,12 @@ impl Top {
 
     /// Each has a port, which is its name after `cfg_`.
     pub(crate) fn settings(self) -> impl Iterator<Item = &'static Register> {
-        let more = sstdma_hdl::MeshSettings::ALL.iter().filter(move |_| self == Self::Mesh);
-        sstdma_hdl::Settings::ALL.iter().chain(more)
+        let lists: &[&[Register]] = match self {
+            Self::Core => &[sstdma_hdl::Settings::ALL],
+            Self::Mesh => &[sstdma_hdl::Settings::ALL, sstdma_hdl::MeshSettings::ALL],
+            Self::Cc1101 => &[sstdma_hdl::Cc1101Settings::ALL],
+        };
+        lists.iter().copied().flatten()
     }
 }
 

@@ -97,7 +97,7 @@ mod tests {
     fn the_vectors_show_every_event() {
         let events =
             "won lost busy sent refused aborted recv_ok echo aligned doubting following jumped";
-        for top in Top::ALL {
+        for top in [Top::Core, Top::Mesh] {
             let steps = record(&plan(top).unwrap()).unwrap();
             for port in
                 top.outputs().iter().filter(|port| events.split(' ').any(|it| it == port.name))

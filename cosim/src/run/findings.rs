@@ -27,6 +27,7 @@ impl Simulation<'_> {
             mismatches: self.mismatches.clone(),
             mismatch_vcd: None,
             mobility: None,
+            radios: self.regions[0].checks.radios.as_ref().map(|radios| radios.findings),
             alignment: self.alignment.as_ref().map(|alignment| alignment.findings),
             failure: self.first_cause(),
             timing: self.timing(),
@@ -91,7 +92,10 @@ impl Simulation<'_> {
 
     /// The failure, unless a late beacon explains whatever else went wrong.
     pub fn first_cause(&self) -> Option<Failure> {
-        let Some((tick, sender, listener)) = self.exposure().first_violation else {
+        let is_a_radios = self.failure.as_ref().is_some_and(|it| it.kind == FailureKind::Radio);
+        let Some((tick, sender, listener)) =
+            self.exposure().first_violation.filter(|_| !is_a_radios)
+        else {
             return self.failure.clone();
         };
         let (names, (frame, slot)) = (self.plan.names(), self.grid.frame_and_slot(tick));

@@ -1,6 +1,6 @@
 //! What a run found.
 
-use crate::check::{AlignmentFindings, Recovery};
+use crate::check::{AlignmentFindings, RadioFindings, Recovery};
 use crate::device::engine::Engine;
 use serde::Serialize;
 use sstdma_input::composed;
@@ -26,6 +26,8 @@ pub struct Outcome {
     pub timing: TimingFindings,
     /// Only if the nodes sync by air.
     pub alignment: Option<AlignmentFindings>,
+    /// Only with [`Phy::Chip`](crate::Phy::Chip).
+    pub radios: Option<RadioFindings>,
     /// Only if the topology is a file of movements.
     pub mobility: Option<Mobility>,
     /// The outputs that differed from the model. The run stops at the first clock that has any.
@@ -175,4 +177,6 @@ pub enum FailureKind {
     NeverLegal,
     /// A neighbour latched a beacon too late.
     Epsilon,
+    /// A CC1101 or its driver broke the data sheet, or did not get over a fault.
+    Radio,
 }

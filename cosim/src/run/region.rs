@@ -6,11 +6,11 @@
 
 use crate::check::{Checks, Pins, Tip};
 use crate::device::engine::{Hardware, Starter};
-use crate::device::pins::ports::OUTPUT_BITS;
+use crate::device::pins::ports::{OUTPUT_BITS, driver_output};
 use crate::device::pins::{Activity, Clocks, Inputs, Planes, Vectors};
 use crate::error::Error;
 use crate::scenario::{Grid, Plan};
-use crate::stimulus::{self, Cue, EventPlayer, Stimulus, Transmission, Upsets};
+use crate::stimulus::{self, Cue, EventPlayer, News, Stimulus, Transmission, Upsets};
 use crate::world::Links;
 use sstdma_toolchain::ToolError;
 use std::ops::Range;
@@ -63,7 +63,13 @@ impl<'a> Region<'a> {
             links: Arc::clone(&events.links),
             activity: Activity::new(outputs.block_count()),
             hardware: Upsets::new(plan, grid, nodes.clone(), starter.start(&clocks)?),
-            stimulus: Stimulus::new(plan, grid, nodes.clone(), (&clocks, present), &mut inputs),
+            stimulus: Stimulus::new(
+                plan,
+                grid,
+                nodes.clone(),
+                (starter, &clocks, present),
+                &mut inputs,
+            ),
             checks: Checks::new(plan, grid, nodes.clone(), &clocks),
             outbox: Vec::new(),
             next_tick: 0,
@@ -93,15 +99,33 @@ impl<'a> Region<'a> {
                 Notice::Transmission(transmission) => {
                     stimulus.hear(transmission, &self.links, inputs)
                 }
-                Notice::Tip(tip) => checks.hear(*tip, &self.links, clocks),
+                Notice::Tip(tip) => {
+                    let radios = stimulus.radios().map(|radios| &*radios);
+                    let works = |node: usize| {
+                        radios.is_none_or(|it| it.outputs.is_high(driver_output::working, node))
+                    };
+                    let reaches =
+                        |node: usize| radios.is_none_or(|it| it.air.senses(node, tip.node));
+                    checks.hear(*tip, (&self.links, clocks), |node| {
+                        works(node) && works(tip.node) && reaches(node)
+                    });
+                }
             }
         }
         if let Some(cue) = cue {
             stimulus.follow(cue, clocks, self.vectors, inputs);
             hardware.follow(cue);
+            if let Some((radios, judge)) = stimulus.radios().zip(checks.radios.as_mut()) {
+                judge.examine(
+                    tick,
+                    (&radios.air.chips, &radios.outputs),
+                    &checks.lock_step.forecast.sound,
+                );
+            }
             cue.frame.iter().for_each(|frame| self.links = Arc::clone(&frame.links));
         }
         stimulus.drive(clocks, &self.links, inputs);
+        pass_news(stimulus, checks, tick);
 
         checks.prepare(clocks, [&inputs.planes, outputs], hardware);
         hardware.tick(&inputs.planes, clocks, outputs)?;
@@ -115,17 +139,18 @@ impl<'a> Region<'a> {
 
     /// The second half: the outputs are judged and answered, and the model takes the clock edge.
     pub fn react(&mut self) {
-        let Self { clocks, inputs, outputs, activity, stimulus, checks, outbox, .. } = self;
+        let Self { clocks, inputs, outputs, activity, stimulus, checks, outbox, links, .. } = self;
         self.vectors.run(
             #[inline(always)]
             || {
                 activity.find(&inputs.planes, outputs, &clocks.clocked);
                 let pins = Pins { clocks, inputs: &inputs.planes, outputs, activity };
-                checks.observe(pins, |tip| outbox.push(Notice::Tip(tip)));
+                checks.observe(pins, links, |tip| outbox.push(Notice::Tip(tip)));
             },
         );
         stimulus
             .react((clocks, outputs, activity), inputs, |it| outbox.push(Notice::Transmission(it)));
+        pass_news(stimulus, checks, clocks.tick);
         outputs.forget_writes();
 
         let (now, is_busy) = (clocks.tick, activity.goes_on || inputs.planes.written() != 0);
@@ -133,6 +158,19 @@ impl<'a> Region<'a> {
         if self.next_tick > now + 1 {
             self.next_tick =
                 self.next_tick.min(stimulus.next_tick(now)).min(checks.next_tick(now, inputs));
+        }
+    }
+}
+
+fn pass_news(stimulus: &mut Stimulus, checks: &mut Checks, tick: u64) {
+    for (node, news) in stimulus.radios().into_iter().flat_map(|radios| radios.news.drain(..)) {
+        match (news, &mut checks.radios) {
+            (News::Struck { lasts }, _) => checks.excuse_radio(node, tick, lasts),
+            (News::FaultFound, Some(judge)) => judge.fault_found(node, tick),
+            (News::Violation(what), Some(judge)) => {
+                judge.blame(node, tick, format!("broke the CC1101's data sheet: {what}"));
+            }
+            _ => {}
         }
     }
 }

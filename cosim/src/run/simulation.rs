@@ -134,9 +134,10 @@ impl<'a> Simulation<'a> {
         self.alignment.iter_mut().for_each(Alignment::unsettle);
     }
 
-    /// Faults or strangers may rightly cost a node its slot at any time.
+    /// Faults, strangers or the threshold rule may rightly cost a node its slot at any time.
     pub fn is_disturbed(&self) -> bool {
-        self.plan.time.keeps_disturbing() || self.events.links.has_strangers()
+        let has_rule = self.plan.chips.as_ref().is_some_and(|chips| chips.threshold_rule);
+        self.plan.time.keeps_disturbing() || self.events.links.has_strangers() || has_rule
     }
 
     /// A node has a pulse that it does not follow yet, so a jump may be still to come.
@@ -206,6 +207,8 @@ impl<'a> Simulation<'a> {
         if let Some(breach) = self.regions.iter().find_map(|region| region.checks.breach) {
             self.record(breach);
         }
+        let of_a_radio = self.regions[0].checks.radios.as_mut().and_then(|it| it.breach.take());
+        of_a_radio.into_iter().for_each(|(node, what)| self.fail(FailureKind::Radio, node, what));
     }
 
     fn mismatch(&self, Difference { node, port, hardware, model }: Difference) -> Mismatch {
@@ -216,10 +219,14 @@ impl<'a> Simulation<'a> {
     }
 
     fn record(&mut self, Breach { node, rule }: Breach) {
+        self.fail(FailureKind::Rule, node, rule);
+    }
+
+    fn fail(&mut self, kind: FailureKind, node: usize, rule: impl std::fmt::Display) {
         let (name, (frame, slot)) = (&self.plan.names()[node], self.grid.frame_and_slot(self.tick));
         let clock = self.node(node).clock_at(self.tick);
         let message = format!("node {name} {rule} (clock {clock}, frame {frame}, slot {slot})");
-        self.failure.get_or_insert(Failure { kind: FailureKind::Rule, message });
+        self.failure.get_or_insert(Failure { kind, message });
     }
 
     /// Legality is a matter of who holds what at one moment, wherever each node is in its own frame.
@@ -239,7 +246,9 @@ impl<'a> Simulation<'a> {
         let is_unchecked =
             |&node: &usize| !frame.checked[node] && (self.events.present[node] || !by_air);
         let unchecked = (0..assignment.len()).find(is_unchecked);
-        frame.time = self.judge_time(unchecked.is_some() || self.events.jams > 0);
+        let radios = self.regions[0].checks.radios.as_ref();
+        let jammed = self.events.jams > 0 || radios.is_some_and(|it| it.has_patients(self.tick));
+        frame.time = self.judge_time(unchecked.is_some() || jammed);
         let ending = Ending {
             graph: &self.events.links.conflicts,
             present: &self.events.present,
@@ -247,7 +256,7 @@ impl<'a> Simulation<'a> {
             unchecked,
             disturbed: self.is_disturbed(),
             time: frame.time,
-            jammed: self.events.jams > 0,
+            jammed,
         };
         self.convergence.judge(self.plan, ending).unwrap_or_else(|breach| self.record(breach));
         (self.frame, self.verdict_at) =

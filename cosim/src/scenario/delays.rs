@@ -54,8 +54,10 @@ impl Delays {
         let Some(radio) = self.radio else { return start + u64::from(bytes) * self.byte };
         // A PHY that sends single bits may spend whole clocks on each byte. One with symbols has a buffer.
         let byte = if radio.airtime.is_padded() { LEAST_BYTE_CLOCKS } else { self.byte };
-        let clocks =
-            start + ((radio.body(bytes) - 1e-6).ceil() as u64).max(u64::from(bytes) * byte);
+        let hand_up = (radio.airtime.hand_up_seconds * radio.steps_per_second).ceil() as u64;
+        let clocks = start
+            + hand_up
+            + ((radio.body(bytes) - 1e-6).ceil() as u64).max(u64::from(bytes) * byte);
         // A fast clock closes the window early. The handshakes have room for a fraction of a clock.
         clocks + (clocks as f64 * radio.clock_tolerance) as u64
     }

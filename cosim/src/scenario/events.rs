@@ -2,7 +2,7 @@
 
 use super::network::{Directory, Network};
 use super::plan::MOST_FRAMES;
-use super::{Scenario, Upset};
+use super::{RadioFault, Scenario, Upset};
 use sstdma_input::InputError;
 use sstdma_input::quoted;
 
@@ -20,6 +20,8 @@ pub(crate) enum Action {
     Merge,
     /// A node's pulse comes or goes.
     Pulse(usize, bool),
+    /// At a random clock of the frame.
+    Radio(usize, RadioFault),
 }
 
 impl Action {

@@ -40,7 +40,7 @@ impl Scenario {
             ),
             ("value", keys.value.is_some(), "set", &keys.set),
             ("radius", keys.radius.is_some(), "jam", &keys.jam),
-            ("lasting", keys.lasting.is_some(), "jam", &keys.jam),
+            ("lasting", keys.lasting.is_some() && keys.fault.is_none(), "jam", &keys.jam),
         ] {
             if given && listed.0.is_empty() {
                 return Err(self.error(&key(name), format!("{name} goes with {verb}")));
@@ -66,6 +66,8 @@ impl Scenario {
             }
         }
         let mut timed: Vec<_> = actions.into_iter().map(|action| (keys.frame, action)).collect();
+
+        timed.extend(self.radio_faults(keys, &key, directory)?);
 
         let mut jammed = nodes("jam", &keys.jam)?;
         if keys.radius.is_some() {

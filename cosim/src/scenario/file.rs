@@ -1,6 +1,7 @@
 //! The scenario file's keys, as `docs/scenarios.md` lists them.
 
-use super::Sync;
+use super::chips::RadioFault;
+use super::{Phy, Sync};
 use crate::world::movement::Coordinates;
 use crate::world::radio::RadioKeys;
 use serde::Deserialize;
@@ -61,6 +62,7 @@ pub(super) struct TimingKeys {
     pub filter: Option<Time>,
     pub max_bytes: Option<u32>,
     pub frames_per_pulse: Option<u32>,
+    pub least_frame: Option<Time>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -75,6 +77,8 @@ pub(super) struct MediumKeys {
     pub byte: Option<Time>,
     pub mark: Option<Time>,
     pub mark_jitter: Option<Time>,
+    pub phy: Phy,
+    pub path_loss_exponent: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -150,6 +154,9 @@ pub(super) struct EventKeys {
     pub split: Names,
     #[serde(default)]
     pub merge: bool,
+    #[serde(default)]
+    pub radio: Names,
+    pub fault: Option<RadioFault>,
 }
 
 /// One value, or a list of them.

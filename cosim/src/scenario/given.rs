@@ -28,6 +28,10 @@ impl Scenario {
             ("radio.pulse_error", self.radio_figures.pulse_error.is_some()),
             ("radio.clock_tolerance", self.radio_figures.clock_tolerance.is_some()),
             ("radio.holdover", self.radio_figures.holdover.is_some()),
+            ("radio.frequency", self.radio_figures.frequency.is_some()),
+            ("radio.power", self.radio_figures.power.is_some()),
+            ("radio.threshold", self.radio_figures.threshold.is_some()),
+            ("radio.threshold_rule", self.radio_figures.threshold_rule.is_some()),
         ];
         let figures = figures.into_iter().filter_map(|(key, given)| given.then_some(key));
         let flags = self.overridden.iter().copied().chain(figures);

@@ -160,7 +160,9 @@ impl Scenario {
             keys.mark.map(seconds).or(radio.and_then(|radio| radio.mark)).unwrap_or(preamble);
         let jitter = keys.mark_jitter.map(seconds);
         let jitter = jitter.or(radio.map(|radio| radio.mark_jitter.min(mark))).unwrap_or(0.0);
-        if mark > preamble * (1.0 + 1e-9) && self.syncs_by_air() {
+        // A driver's mark comes later, but still before the first byte that it hands up.
+        let is_a_drivers = keys.mark.is_none() && radio.is_some_and(|radio| radio.cc1101.is_some());
+        if mark > preamble * (1.0 + 1e-9) && self.syncs_by_air() && !is_a_drivers {
             let key = if keys.mark.is_some() { "medium.mark" } else { "radio.mark" };
             return Err(self.error(key, "the mark must come by the end of the preamble"));
         } else if jitter > mark {

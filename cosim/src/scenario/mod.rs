@@ -1,7 +1,10 @@
 //! What to simulate: a file's keys, overridden by setters, and checked into a [`Plan`].
 
 mod board;
+mod cc1101;
+mod chips;
 mod delays;
+mod duty;
 mod events;
 mod faults;
 mod file;
@@ -19,6 +22,8 @@ mod time;
 mod traffic;
 
 pub use board::{BoardDefaults, BoardPhy};
+pub use chips::Phy;
+pub(crate) use chips::{ChipPlan, RECOVERY_FRAMES, RadioFault};
 pub(crate) use delays::Delays;
 pub(crate) use events::Action;
 pub(crate) use faults::Upset;
@@ -36,6 +41,7 @@ use sstdma_input::InputError;
 use sstdma_input::toml_file::TomlFile;
 use sstdma_input::units::Distance;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// A network, its settings, its traffic and what happens to it.
 ///
@@ -51,6 +57,8 @@ pub struct Scenario {
     most_bytes: Option<u32>,
     radio_figures: RadioKeys,
     true_scale: bool,
+    /// Whether the radio is a CC1101, which takes reading its profile to know.
+    has_cc1101: OnceLock<bool>,
 }
 
 impl Scenario {
@@ -65,7 +73,7 @@ impl Scenario {
     }
 
     fn from_source(source: TomlFile) -> Result<Self, InputError> {
-        Ok(Self { keys: source.parse(FORMAT)?, source, ..Self::default() })
+        Ok(Self { keys: source.parse(FORMAT)?, source, ..Self::default() }.with_its_phys_radio())
     }
 
     /// A file, or one of `clique:N`, `line:N`, `ring:N`, `grid:WxH` and `geometric:N`.

@@ -99,6 +99,7 @@ impl Scenario {
             conflicts,
             range_ratio: range / data_range,
             range_metres: Some(range),
+            losses: Vec::new(),
             movement: Some(movement),
         })
     }

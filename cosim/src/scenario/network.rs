@@ -25,6 +25,8 @@ pub(crate) struct Network {
     pub range_ratio: f64,
     pub range_metres: Option<f64>,
     pub movement: Option<MovementPlan>,
+    /// Only where that decides the graphs: for each node, the others and the loss to them in dB.
+    pub losses: Vec<Vec<(u32, f64)>>,
 }
 
 impl Scenario {
@@ -35,6 +37,7 @@ impl Scenario {
         if !Topology::is_shape(&spec)
             && let Some(movement) = Movement::load(spec.as_ref(), keys.coordinates)?
         {
+            self.not_with_chips("network.topology", "nodes that move", true)?;
             return self.moving_network(movement);
         }
         let loaded = Topology::load(&spec, seed, keys.coordinates);
@@ -54,7 +57,7 @@ impl Scenario {
         let of_radio = range.take_if(|range| {
             matches!(range, Distance::Metres(_)) && self.has_radio() && scale.is_none()
         });
-        if keys.topology.is_none() && range.is_none() {
+        if keys.topology.is_none() && range.is_none() && !self.simulates_chips() {
             range = Some(Distance::Bare(DEMONSTRATION.1));
             data_range.get_or_insert(Distance::Bare(DEMONSTRATION.1 / 2.0));
         }
@@ -63,6 +66,13 @@ impl Scenario {
             let doubt = topology.doubt_at(units);
             let asked = |question| InputError::new(question).in_file(spec.as_ref());
             topology.warnings.extend(doubt.map_err(asked)?);
+        }
+        let mut losses = Vec::new();
+        if self.simulates_chips() {
+            self.not_with_chips("network.data_range", "a data range", data_range.is_some())?;
+            let reaches;
+            (reaches, losses) = self.path_loss(&topology, range)?;
+            [range, data_range] = reaches.map(|reach| Some(Distance::Bare(reach)));
         }
         let (range, sensing) = self.reach(&topology, "network.range", range)?;
         let (data_range, data) = match data_range {
@@ -74,7 +84,9 @@ impl Scenario {
             Some(Distance::Metres(metres)) => Some(metres),
             _ => scale.map(|scale| scale * range),
         };
-        let (conflicts, range_ratio) = (self.conflicts(&sensing)?, range / data_range);
+        let is_one_graph = self.simulates_chips() && sensing == data;
+        let range_ratio = if is_one_graph { 1.0 } else { range / data_range };
+        let conflicts = self.conflicts(&sensing)?;
         Ok(Network {
             topology,
             sensing,
@@ -83,6 +95,7 @@ impl Scenario {
             range_ratio,
             range_metres,
             movement: None,
+            losses,
         })
     }
 

@@ -5,7 +5,7 @@ use super::network::{Directory, Network};
 use super::radio::RadioPlan;
 use super::settings::Schedule;
 use super::time::TimePlan;
-use super::{Action, Delays, Scenario, Traffic};
+use super::{Action, ChipPlan, Delays, Scenario, Traffic};
 use crate::random::{Purpose, stream};
 use crate::world::has_hidden_terminals;
 use rand::RngExt;
@@ -19,6 +19,8 @@ use std::path::{Path, PathBuf};
 pub(super) const MOST_FRAMES: u64 = 1_000_000_000;
 /// Without back-off, a run this long has a chance below 2⁻¹⁰⁰ of still holding a given tie.
 const PATIENCE_FRAMES: u64 = 200;
+/// Enough for the threshold rule to take all its steps.
+const RULE_FRAMES: u64 = 60;
 /// The model keeps a picture of the frame for each node.
 const MOST_NODE_SLOTS: u64 = 200_000_000;
 /// From a period's start to the transmit pin, and from the carrier pin to the latch.
@@ -44,6 +46,8 @@ pub struct Plan {
     pub radio: Option<RadioPlan>,
     /// The radio's, or for a mesh without one the medium's.
     pub(crate) budget: Option<Budget>,
+    /// Only with `--phy chip`.
+    pub(crate) chips: Option<ChipPlan>,
     pub(crate) time: TimePlan,
     /// In ticks.
     pub(crate) delays: Delays,
@@ -80,6 +84,10 @@ impl Scenario {
             return Err(self.error("mac.slots", cause));
         }
         let time = self.time_plan(seed, names, radio.as_ref(), pulse_clocks)?;
+        let chips = self.chip_plan(radio.as_ref(), seed)?;
+        // The rule changes who senses whom, so the graph cannot tell when to stop.
+        let has_rule = chips.as_ref().is_some_and(|chips| chips.threshold_rule);
+        let frames = frames.or(has_rule.then_some(RULE_FRAMES));
         let by_distance = radio.is_some() && keys.medium.propagation.is_none();
         let ticks_per_metre = SECONDS_PER_METRE * self.clock().hertz * time.ticks_per_clock;
         let scale = network.topology.metres_per_unit().filter(|_| by_distance);
@@ -112,6 +120,7 @@ impl Scenario {
             settings,
             delays: self.delays_in_ticks(radio.as_ref(), time.ticks_per_clock)?,
             time,
+            chips,
             radio,
             budget,
             network,

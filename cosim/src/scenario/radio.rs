@@ -6,6 +6,7 @@ use sstdma_input::InputError;
 use sstdma_input::units::{Distance, Frequency, Time};
 use sstdma_model::Timing;
 use sstdma_model::budget::Budget;
+use sstdma_model::cc1101::Tuning;
 use std::collections::BTreeMap;
 
 const MOST_TOLERANCE: f64 = 0.01;
@@ -25,12 +26,15 @@ pub struct RadioPlan {
     /// Without one, the mark comes as the preamble ends.
     pub(super) mark: Option<f64>,
     pub(super) mark_jitter: f64,
+    pub cc1101: Option<Tuning>,
 }
 
 impl Scenario {
-    /// Derives the timing from a radio: `802.11p`, `802.15.4`, `ad9361`, `wired` or a profile file.
+    /// Derives the timing from a radio: `802.11p`, `802.15.4`, `ad9361`, `cc1101`, `cc1101-38k`,
+    /// `wired` or a profile file.
     pub fn radio(mut self, profile: impl Into<String>) -> Self {
         self.keys.radio.get_or_insert_default().profile = Some(profile.into());
+        self.has_cc1101.take();
         self.overriding("radio.profile")
     }
 
@@ -64,7 +68,7 @@ impl Scenario {
     }
 
     pub(super) fn radio_file(&self) -> Option<String> {
-        let profile = self.keys.radio.as_ref()?.profile.as_deref()?;
+        let profile = self.radio_name()?;
         let as_given =
             RadioKeys::built_in(profile).is_some() || self.overridden.contains(&"radio.profile");
         Some(self.beside_the_file(profile, as_given))
@@ -92,6 +96,7 @@ impl Scenario {
 
         let refuse = |name: &str, cause: String| match keys.sources.get(name).map(String::as_str) {
             Some("from a flag") => InputError::new(cause),
+            _ if name == "clock" => self.error("timing.clock", cause),
             Some("from the scenario") => self.error(&format!("radio.{name}"), cause),
             _ if file.path.is_some() => {
                 file.error_at(name, cause).in_file(profile.as_deref().unwrap_or("").as_ref())
@@ -152,6 +157,7 @@ impl Scenario {
             bits_per_second,
             overhead_bits,
             symbol_seconds: seconds("symbol", keys.symbol.or(Some(Time::Seconds(0.0))))?,
+            hand_up_seconds: 0.0,
         };
         let mut sources = keys.sources.clone();
         for (name, like) in [("release", "detection"), ("turn_back", "turnaround")] {
@@ -159,8 +165,8 @@ impl Scenario {
         }
         sources.retain(|name, _| self.syncs_by_air() || !name.starts_with("mark"));
         sources.extend(range_metres.map(|_| ("range".into(), "given".into())));
-        Ok(Some(RadioPlan {
-            name: own.profile.clone().unwrap_or("from the scenario".into()),
+        let radio = RadioPlan {
+            name: self.radio_name().unwrap_or("from the scenario").into(),
             bits_per_second,
             budget,
             slot_time,
@@ -169,6 +175,8 @@ impl Scenario {
             max_bytes,
             mark: keys.mark.map(|time| seconds("mark", Some(time))).transpose()?,
             mark_jitter: seconds("mark_jitter", keys.mark_jitter)?,
-        }))
+            cc1101: None,
+        };
+        self.with_driver(radio, &keys).map(Some).map_err(|(name, cause)| refuse(name, cause))
     }
 }

@@ -6,9 +6,11 @@ use sstdma_input::InputError;
 use sstdma_input::quoted;
 use sstdma_input::units::{Frequency, Time};
 use sstdma_model::budget::Budget;
-use sstdma_model::{Protocol, STAMP_BYTES, Settings, SettingsError, Timing};
+use sstdma_model::{Protocol, STAMP_BYTES, Settings, SettingsError, Timing, cc1101};
 
 const DEFAULT_CLOCK: Frequency = Frequency { hertz: 100e6 };
+/// All built-in boards can make it, and nodes agree only if their clocks do.
+const CC1101_CLOCK: Frequency = Frequency { hertz: 25e6 };
 const DEFAULT_PERIODS: u32 = 3;
 /// A longer frame means more drift, and so a longer frame. This many turns settle that, if any do.
 const MOST_TURNS: usize = 64;
@@ -23,8 +25,12 @@ pub(super) struct Schedule {
 }
 
 impl Scenario {
-    pub(super) fn clock(&self) -> Frequency {
-        self.keys.timing.clock.unwrap_or(DEFAULT_CLOCK)
+    #[doc(hidden)]
+    pub fn clock(&self) -> Frequency {
+        self.keys
+            .timing
+            .clock
+            .unwrap_or_else(|| if self.has_cc1101() { CC1101_CLOCK } else { DEFAULT_CLOCK })
     }
 
     pub(super) fn period_count(&self) -> u32 {
@@ -102,6 +108,7 @@ impl Scenario {
         (radio, budget): (Option<&RadioPlan>, Option<Budget>),
     ) -> Result<Schedule, InputError> {
         let mut timing = self.timing(delays, radio, budget.as_ref())?;
+        self.stretch(&mut timing, &protocol)?;
         let asked = self.keys.timing.frames_per_pulse;
         let mut frames =
             u64::from(self.within("timing.frames_per_pulse", asked.unwrap_or(1), 1..=1 << 20)?);
@@ -188,7 +195,14 @@ impl Scenario {
         // A radio's longest packet, and a board's, has the stamp in it.
         let stamp = if by_air { STAMP_BYTES } else { 0 };
         let beside_stamp = |bytes: u32| bytes.saturating_sub(stamp);
-        let most_bytes = beside_stamp(self.most_bytes.unwrap_or(Timing::MOST_BYTES));
+        let of_the_chip = radio.and_then(|radio| radio.cc1101).map(|_| cc1101::MOST_BYTES);
+        let most_bytes =
+            beside_stamp(of_the_chip.or(self.most_bytes).unwrap_or(Timing::MOST_BYTES));
+        if of_the_chip.is_some() && keys.max_bytes > Some(most_bytes) {
+            let and_stamp = if by_air { " beside the stamp" } else { "" };
+            let cause = format!("a CC1101's packet has at most {most_bytes} bytes{and_stamp}");
+            return Err(self.error("timing.max_bytes", cause));
+        }
         let usual_bytes = radio.map(|radio| radio.max_bytes).or(self.most_bytes).map(beside_stamp);
         let bytes =
             keys.max_bytes.or(usual_bytes).unwrap_or(timing.max_bytes).min(Timing::MOST_BYTES);
@@ -221,6 +235,29 @@ impl Scenario {
         timing.guard_clocks =
             even(clocks("guard", keys.guard, guard.max(at_least(timing.guard_clocks)), 16)?);
         Ok(timing)
+    }
+
+    /// Lengthens the data window until the frame is as long as was asked for.
+    fn stretch(&self, timing: &mut Timing, protocol: &Protocol) -> Result<(), InputError> {
+        let Some(least) = self.keys.timing.least_frame else { return Ok(()) };
+        let slot = least.clocks(self.clock()).div_ceil(protocol.slots.into());
+        let more = slot.saturating_sub(timing.slot_clocks(protocol.periods));
+        let data = u32::try_from(more.saturating_add(timing.data_clocks.into())).ok();
+        timing.data_clocks = data.filter(|&data| data <= Timing::MOST_CLOCKS).ok_or_else(|| {
+            let most = Timing::MOST_CLOCKS;
+            let cause = format!(
+                "so long a frame needs more slots: a data window has at most {most} clocks"
+            );
+            self.error("timing.least_frame", cause)
+        })?;
+        Ok(())
+    }
+
+    /// Makes frames at least this long, to keep a duty cycle.
+    #[doc(hidden)]
+    pub fn least_frame(mut self, frame: Time) -> Self {
+        self.keys.timing.least_frame = Some(frame);
+        self.overriding("timing.least_frame")
     }
 
     fn settings_error(&self, section: &str, error: &SettingsError) -> InputError {

@@ -124,7 +124,7 @@ impl<'a> EventPlayer<'a> {
                 self.joined[*node] = matches!(action, Action::Join(_));
                 vec![*node]
             }
-            Action::Restart(node) | Action::Upset(node, _) => vec![*node],
+            Action::Restart(node) | Action::Upset(node, _) | Action::Radio(node, _) => vec![*node],
             Action::Jam(nodes) => {
                 self.jams += 1;
                 nodes.clone()

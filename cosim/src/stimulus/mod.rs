@@ -4,10 +4,12 @@
 //! it numbers from 0, and learns of the others' transmissions by [`Transmission`]s.
 
 mod events;
+mod ideal;
 mod marks;
 mod medium;
 mod noise;
 mod pulses;
+mod radios;
 mod receivers;
 mod sources;
 mod transmitters;
@@ -16,33 +18,35 @@ mod upsets;
 pub(crate) use events::{Cue, EventPlayer};
 pub(crate) use medium::Transmission;
 pub(crate) use pulses::clocks;
+pub(crate) use radios::{News, Radios};
 pub(crate) use upsets::Upsets;
 
-use crate::device::pins::ports::output;
-use crate::device::pins::{Activity, Burst, Clocks, Inputs, Keying, Planes, Vectors};
+use crate::device::engine::Starter;
+use crate::device::pins::{Activity, Clocks, Inputs, Planes, Vectors};
 use crate::due::TickQueue;
 use crate::random::{Purpose, stream};
 use crate::scenario::{Action, Grid, Plan};
 use crate::world::Links;
-use marks::Marks;
-use medium::{Change, Medium};
-use noise::NoisyMedium;
+use ideal::IdealPhys;
 use pulses::Pulses;
 use rand::RngExt;
-use receivers::Receivers;
+
 use sources::Sources;
 use std::ops::Range;
-use transmitters::Transmitters;
+
+enum Phys<'a> {
+    Ideal(Box<IdealPhys<'a>>),
+    /// All of the network's, since they are few enough for one range.
+    Chips(Box<Radios<'a>>),
+}
 
 pub(crate) struct Stimulus<'a> {
     plan: &'a Plan,
     nodes: Range<usize>,
     pulses: Pulses<'a>,
-    air: NoisyMedium<'a>,
+    phys: Phys<'a>,
     sources: Sources<'a>,
-    transmitters: Transmitters<'a>,
-    receivers: Receivers,
-    marks: Marks<'a>,
+
     entropy: Vec<u32>,
     /// Nodes that are about to be switched on, and whether each is then in the network.
     power_ups: TickQueue<(usize, bool)>,
@@ -63,19 +67,22 @@ impl<'a> Stimulus<'a> {
         plan: &'a Plan,
         grid: Grid,
         nodes: Range<usize>,
-        (clocks, present): (&Clocks, &[bool]),
+        (starter, clocks, present): (&Starter, &Clocks, &[bool]),
         inputs: &mut Inputs,
     ) -> Self {
-        let (by_air, is_on) = (plan.settings.timing().syncs_by_air(), !plan.powers_up_at_random());
+        let is_on = !plan.powers_up_at_random();
         present.iter().enumerate().for_each(|(node, &there)| inputs.enable(node, there && is_on));
         Self {
             plan,
             pulses: Pulses::new(plan, grid, nodes.start, clocks),
-            air: NoisyMedium::new(plan, Medium::new(plan.delays, nodes.clone(), by_air)),
+            phys: match &plan.chips {
+                Some(chips) => {
+                    Phys::Chips(Radios::new((plan, chips, grid), (starter, clocks), inputs).into())
+                }
+                None => Phys::Ideal(IdealPhys::new(plan, nodes.clone(), inputs).into()),
+            },
             sources: Sources::new(plan, nodes.clone(), inputs),
-            transmitters: Transmitters::new(plan, nodes.clone()),
-            receivers: Receivers::new(nodes.len(), &mut inputs.planes),
-            marks: Marks::new(plan, nodes.start),
+
             power_ups: TickQueue::default(),
             entropy: vec![0; nodes.len().next_multiple_of(64)],
             nodes,
@@ -84,12 +91,20 @@ impl<'a> Stimulus<'a> {
 
     /// Ahead of [`Self::hear`].
     pub fn fetch_for(&self, transmission: &Transmission, links: &Links) {
-        self.air.medium.fetch_for(transmission, links);
+        if let Phys::Ideal(phys) = &self.phys {
+            phys.air.medium.fetch_for(transmission, links);
+        }
     }
 
     /// A transmitter that may reach these nodes went on or off in the tick before.
     pub fn hear(&mut self, transmission: &Transmission, links: &Links, inputs: &mut Inputs) {
-        self.air.hear(transmission, links, inputs);
+        if let Phys::Ideal(phys) = &mut self.phys {
+            phys.air.hear(transmission, links, inputs);
+        }
+    }
+
+    pub fn radios(&mut self) -> Option<&mut Radios<'a>> {
+        if let Phys::Chips(radios) = &mut self.phys { Some(radios) } else { None }
     }
 
     pub fn follow(&mut self, cue: &Cue, clocks: &Clocks, vectors: Vectors, inputs: &mut Inputs) {
@@ -97,8 +112,10 @@ impl<'a> Stimulus<'a> {
             #[inline(always)]
             || self.draw_entropy(cue.slot, inputs),
         );
-        self.air.raise_false_carriers(cue.slot, cue.ticks.clone());
-        self.air.let_strangers_in(cue.slot, cue.ticks.clone());
+        match &mut self.phys {
+            Phys::Ideal(phys) => phys.follow(cue, inputs),
+            Phys::Chips(radios) => radios.follow(cue),
+        }
         let Some(frame) = &cue.frame else { return };
         for (_, action) in frame.actions {
             match action {
@@ -108,8 +125,7 @@ impl<'a> Stimulus<'a> {
                 Action::Pulse(node, on) if self.nodes.contains(node) => {
                     self.pulses.connect(node - self.nodes.start, *on, clocks)
                 }
-                Action::Jam(nodes) => self.air.jam(nodes, 1, inputs),
-                Action::EndJam(nodes) => self.air.jam(nodes, -1, inputs),
+
                 _ => {}
             }
         }
@@ -153,11 +169,9 @@ impl<'a> Stimulus<'a> {
         }
         self.pulses.drive(clocks, &mut inputs.planes);
         self.sources.drive(clocks.tick, inputs);
-        self.transmitters.drive(clocks.tick, inputs);
-        self.air.drive(clocks.tick, links, inputs, |arrival| self.receivers.start(arrival));
-        self.receivers.drive(clocks.tick, &mut inputs.planes);
-        if let Some(marked) = &mut self.air.medium.marked {
-            self.marks.drive(clocks.tick, marked.drain(..), &mut inputs.planes);
+        match &mut self.phys {
+            Phys::Ideal(phys) => phys.drive(clocks.tick, links, inputs),
+            Phys::Chips(radios) => radios.drive(clocks, inputs),
         }
     }
 
@@ -166,60 +180,40 @@ impl<'a> Stimulus<'a> {
         &mut self,
         (clocks, outputs, activity): (&Clocks, &Planes, &Activity),
         inputs: &mut Inputs,
-        mut announce: impl FnMut(Transmission),
+        announce: impl FnMut(Transmission),
     ) {
-        let tick = clocks.tick;
-        for handshake in &activity.handshakes {
-            self.transmitters.fetch(handshake.node);
-            self.sources.fetch(handshake.node);
+        activity.handshakes.iter().for_each(|handshake| self.sources.fetch(handshake.node));
+        match &mut self.phys {
+            Phys::Ideal(phys) => phys.react((clocks, outputs, activity), inputs, announce),
+            Phys::Chips(radios) => radios.react(clocks, outputs, inputs),
         }
-        for handshake in &activity.handshakes {
-            if handshake.to_phy {
-                self.transmitters.take_byte(handshake.node, outputs, inputs);
-            }
-            if handshake.from_source {
-                self.sources.byte_taken(tick, handshake.node, inputs);
-            }
+        for handshake in activity.handshakes.iter().filter(|handshake| handshake.from_source) {
+            self.sources.byte_taken(clocks.tick, handshake.node, inputs);
         }
-        for &Keying { node, ended, began } in &activity.keyings {
-            let sender = self.nodes.start + node;
-            if let Some(burst) = ended {
-                let is_packet = burst == Burst::Packet;
-                let packet = is_packet.then(|| self.transmitters.end(node, outputs, inputs));
-                announce(Transmission { sender, tick, change: Change::Ends(packet.flatten()) });
-            }
-            if let Some(burst) = began {
-                if burst == Burst::Packet {
-                    self.transmitters.begin(tick, node, outputs.get(output::phy_tx_length, node));
-                }
-                announce(Transmission { sender, tick, change: Change::Begins(burst) });
-            }
-        }
-        self.receivers.react(outputs, &clocks.clocked, &mut inputs.planes);
-        self.marks.react(&clocks.clocked, &mut inputs.planes);
     }
 
     /// No input changes before this tick, unless an output does or a cue comes.
     pub fn next_tick(&self, now: u64) -> u64 {
-        if !self.receivers.is_idle() {
-            return now + 1;
-        }
-        let of_packets = self.sources.next_tick().min(self.transmitters.next_tick());
+        let of_phys = match &self.phys {
+            Phys::Ideal(phys) => phys.next_tick(now),
+            Phys::Chips(radios) => radios.next_tick(now),
+        };
         let of_time = self.pulses.next_tick().min(self.power_ups.earliest());
-        of_packets.min(of_time).min(self.air.next_tick()).min(self.marks.next_tick(now))
+        of_phys.min(self.sources.next_tick()).min(of_time)
     }
 
-    /// No packet that has been sent is still on its way to an upper layer.
+    /// No packet that has been sent is still on its way to an upper layer. A chip's is handed up
+    /// within its data window.
     pub fn has_delivered_all(&self) -> bool {
-        self.receivers.is_idle() && self.air.medium.packets_in_flight == 0
+        !matches!(&self.phys, Phys::Ideal(phys) if !phys.has_delivered_all())
     }
 
     pub fn tally(&self) -> Tally {
-        Tally {
-            offered: self.sources.offered,
-            collided: self.air.medium.collided,
-            hidden_terminal: self.air.medium.hidden_terminal,
-            longest_wait_ticks: self.sources.longest_wait,
-        }
+        let (collided, hidden_terminal) = match &self.phys {
+            Phys::Ideal(phys) => (phys.air.medium.collided, phys.air.medium.hidden_terminal),
+            Phys::Chips(radios) => (radios.air.collided, radios.air.hidden_terminal),
+        };
+        let Sources { offered, longest_wait: longest_wait_ticks, .. } = self.sources;
+        Tally { offered, collided, hidden_terminal, longest_wait_ticks }
     }
 }

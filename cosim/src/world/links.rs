@@ -1,5 +1,6 @@
 use super::topology::{MOST_EDGES, Point};
 use sstdma_model::Graph;
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -76,4 +77,16 @@ pub(crate) fn has_hidden_terminals(sensing: &Graph, data: &Graph) -> bool {
         let mut pairs = near.iter().take(8).flat_map(|&a| near.iter().map(move |&b| (a, b)));
         pairs.any(|(a, b)| a != b && !sensing.has_edge(a as usize, b as usize))
     })
+}
+
+pub(crate) fn hops_from(starts: Vec<usize>, graph: &Graph) -> Vec<Option<u32>> {
+    let mut hops = vec![None; graph.len()];
+    let mut queue: VecDeque<_> = starts.into_iter().map(|node| (node, 0)).collect();
+    while let Some((node, distance)) = queue.pop_front() {
+        if hops[node].is_none() {
+            hops[node] = Some(distance);
+            queue.extend(graph.neighbours(node).iter().map(|&next| (next as usize, distance + 1)));
+        }
+    }
+    hops
 }

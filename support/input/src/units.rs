@@ -132,6 +132,39 @@ impl FromStr for Ratio {
     }
 }
 
+/// A radio's level, in `dBm` or `mW`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Level {
+    pub dbm: f64,
+}
+
+impl FromStr for Level {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let unsigned = text.trim().strip_prefix(['-', '−', '+']).unwrap_or(text);
+        let is_negative = text.trim().starts_with(['-', '−']);
+        match split(unsigned)? {
+            (dbm, unit) if unit == "dbm" => {
+                Ok(Self { dbm: if is_negative { 0.0 - dbm } else { dbm } })
+            }
+            // To a tenth of a decibel, so that 5 mW is 7 dBm.
+            (power, unit) if unit == "mw" && power > 0.0 && !is_negative => {
+                Ok(Self { dbm: (100.0 * power.log10()).round() / 10.0 })
+            }
+            (_, unit) if unit == "mw" => Err(format!("{} is not above zero", quoted(text))),
+            (_, unit) => Err(wrong_unit(text, &unit, "dBm or mW")),
+        }
+    }
+}
+
+/// A share of the time, from `1%`.
+pub fn percentage(text: &str) -> Result<f64, String> {
+    let digits = text.trim().strip_suffix('%').ok_or_else(|| wrong_unit(text, "", "%"))?;
+    let share = Some(number(digits.trim())? / 100.0).filter(|&share| share > 0.0 && share <= 1.0);
+    share.ok_or_else(|| format!("{} must be above 0% and at most 100%", quoted(text)))
+}
+
 /// A data rate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BitRate {
@@ -220,7 +253,7 @@ macro_rules! deserialize_as_quantity {
         }
     )+};
 }
-deserialize_as_quantity!(Time, Frequency, Ratio, BitRate, Distance);
+deserialize_as_quantity!(Time, Frequency, Ratio, BitRate, Distance, Level);
 
 #[cfg(test)]
 mod tests {

@@ -49,10 +49,8 @@ pub fn prove(property: &Property, design: &str) -> Result<Finding, Error> {
 
 /// The lemma by which engine `netlist` skips quiet time, on the gates of each design.
 pub fn prove_quiet_time() -> Result<Finding, Error> {
-    match Netlist::current(Top::Core)?.0.prove_quiet_time()? {
-        Finding::Proved => Netlist::current(Top::Mesh)?.0.prove_quiet_time(),
-        failure => Ok(failure),
-    }
+    let mut findings = Top::ALL.into_iter().map(|top| Netlist::current(top)?.0.prove_quiet_time());
+    findings.find(|found| !matches!(found, Ok(Finding::Proved))).unwrap_or(Ok(Finding::Proved))
 }
 
 pub(crate) fn holds(method: Method, doubt: &Circuit) -> Result<bool, Error> {

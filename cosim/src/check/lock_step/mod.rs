@@ -79,7 +79,7 @@ impl<'a> LockStep<'a> {
         let mut pins = Planes::new(OUTPUT_BITS, nodes);
         let (model, wires): (Box<dyn Model>, &[(&str, &str)]) = match top {
             Top::Core => (Box::new(Cores::new(settings, clocks, &mut pins)), &WIRES),
-            Top::Mesh => (Box::new(Meshes::new(settings, nodes)), &mesh::WIRES),
+            _ => (Box::new(Meshes::new(settings, nodes)), &mesh::WIRES),
         };
         let bits = |ports: &'static [Port], name: &'static str| {
             ports.iter().filter(move |port| port.name == name).flat_map(|port| port.bits())

@@ -13,7 +13,7 @@ mod wrapper;
 
 use self::rust_hdl::RustHdl;
 use crate::device::Top;
-use crate::device::netlist::timekeepers::timekeepers;
+
 use crate::device::netlist::{Netlist, Registers};
 use crate::device::pins::{Clocks, Planes, Vectors};
 use crate::error::Error;
@@ -108,8 +108,7 @@ pub(crate) fn prepare_icarus(build: &Build, design: String) -> Starter {
 }
 
 pub(crate) fn prepare_gates(build: &Build, netlist: &Netlist) -> Starter {
-    let skips = !build.every_clock && netlist.may_skip();
-    gates::starter(build, netlist, if skips { timekeepers(netlist.top) } else { &[] })
+    gates::starter(build, netlist, netlist.skipping(build.every_clock))
 }
 
 impl fmt::Display for Engine {
@@ -152,6 +151,7 @@ type Start = dyn Fn(&Clocks) -> Result<Box<dyn Hardware>, Error>;
 pub(crate) struct Starter {
     pub threads: usize,
     pub vectors: Vectors,
+    pub every_clock: bool,
     start: Box<Start>,
 }
 
@@ -160,7 +160,8 @@ impl Starter {
         build: &Build,
         start: impl Fn(&Clocks) -> Result<Box<dyn Hardware>, Error> + 'static,
     ) -> Self {
-        Self { threads: build.threads, vectors: build.vectors, start: Box::new(start) }
+        let Build { threads, vectors, every_clock, .. } = *build;
+        Self { threads, vectors, every_clock, start: Box::new(start) }
     }
 
     fn node_by_node<S: Simulator + 'static>(

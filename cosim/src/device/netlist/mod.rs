@@ -1,4 +1,4 @@
-//! The core or the mesh, as gates of three inputs and flip-flops.
+//! A design as gates of three inputs and flip-flops.
 
 pub(crate) mod quiet;
 mod shipped;
@@ -9,7 +9,7 @@ pub(crate) mod timekeepers;
 pub use shipped::Provenance;
 
 use crate::device::Top;
-use crate::device::pins::ports::input;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -53,8 +53,8 @@ pub struct Netlist {
 
 impl Netlist {
     /// Whether an input is one of the settings that all nodes share.
-    pub fn is_setting(input: &str) -> bool {
-        input::ALL.iter().all(|port| port.name != input)
+    pub fn is_setting(&self, input: &str) -> bool {
+        self.top.inputs().iter().all(|port| port.name != input)
     }
 
     pub fn first_flip_flop(&self) -> usize {

@@ -1,6 +1,6 @@
 //! The lemma by which engine `netlist` skips quiet time, and its proof.
 //!
-//! A **timekeeper** is a part of a design that counts clocks: the core has one, and the mesh four.
+//! A **timekeeper** is a part of a design that counts clocks: the mesh has four, the others one.
 //! What it reads besides itself and the settings is **watched**: in the core, `pulse` and `reset`.
 //! A clock is **quiet** if it adds one to each of the timekeeper's counters and changes nothing
 //! else in it. The lemma holds for every state and all settings, valid or not:
@@ -34,6 +34,11 @@ impl Netlist {
     pub fn may_skip(&self) -> bool {
         self.lemma_proved.is_some()
             && self.lemma_proved == self.lemmas().map(|lemmas| fingerprint(lemmas.concat()))
+    }
+
+    /// The timekeepers whose quiet time is to be skipped.
+    pub(crate) fn skipping(&self, every_clock: bool) -> &'static [Timekeeper<'static>] {
+        if !every_clock && self.may_skip() { timekeepers(self.top) } else { &[] }
     }
 
     /// Notes the proof, if there is one.
@@ -75,7 +80,7 @@ impl Netlist {
                 gate.inputs.iter().for_each(|&input| is_read[input as usize] = true);
             }
         }
-        let inputs = self.inputs.iter().map(|(name, width)| (name, *width, Self::is_setting(name)));
+        let inputs = self.inputs.iter().map(|(name, width)| (name, *width, self.is_setting(name)));
         let registers = self
             .registers
             .iter()
@@ -111,7 +116,8 @@ impl Netlist {
                     Base::Zero => "0".into(),
                     Base::Setting(name) => setting(name)?,
                     Base::MinusSetting(name) => format!("-{}", setting(name)?),
-                    Base::HalfOfSetting(name) => format!("({} >> 1)", setting(name)?),
+                    Base::Halved(name, times) => format!("({} >> {times})", setting(name)?),
+                    Base::Doubled(name, times) => format!("({} << {times})", setting(name)?),
                     Base::Register(name) => register("second", name)?,
                 };
                 let range = (1_u64 << places[*name].len()) - 1;
@@ -133,7 +139,7 @@ impl Netlist {
             ("COUNTERS", mask(registers, |name| timekeeper.counts_in(name))),
             (
                 "KEPT_INPUTS",
-                mask(inputs.clone(), |name| Self::is_setting(name) || watched.contains(name)),
+                mask(inputs.clone(), |name| self.is_setting(name) || watched.contains(name)),
             ),
             ("RESET", mask(inputs, |name| name == "reset")),
             ("STATE_BITS", self.flip_flops().to_string()),

@@ -6,7 +6,8 @@ use crate::error::Error;
 use sstdma_toolchain::{ToolError, fingerprint};
 use std::sync::OnceLock;
 
-const SHIPPED: [&str; 2] = [include_str!("core.gates"), include_str!("mesh.gates")];
+const SHIPPED: [&str; 3] =
+    [include_str!("core.gates"), include_str!("mesh.gates"), include_str!("cc1101.gates")];
 const HOW_TO_RENEW: &str = "SSTDMA_UPDATE=1 cargo test --test generated_files";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ impl Netlist {
 
     /// The gates of a design as it is now.
     pub fn current(top: Top) -> Result<&'static (Self, Provenance), Error> {
-        static CURRENT: [OnceLock<(Netlist, Provenance)>; 2] = [const { OnceLock::new() }; 2];
+        static CURRENT: [OnceLock<(Netlist, Provenance)>; 3] = [const { OnceLock::new() }; 3];
         let current = &CURRENT[top as usize];
         if let Some(known) = current.get() {
             return Ok(known);

@@ -14,7 +14,9 @@ pub enum Base {
     Zero,
     Setting(&'static str),
     MinusSetting(&'static str),
-    HalfOfSetting(&'static str),
+    /// A setting, so many times.
+    Halved(&'static str, u32),
+    Doubled(&'static str, u32),
     /// One of the timekeeper's that is no counter.
     Register(&'static str),
 }
@@ -92,7 +94,7 @@ const OF_THE_MESH: &[Timekeeper] = &[
     Timekeeper {
         modules: &["halves."],
         counters: &[counter!("halves.count",
-            Base::HalfOfSetting("period_clocks") => 0,
+            Base::Halved("period_clocks", 1) => 0,
             Base::Setting("mesh_delay_clocks") => 0,
             Base::Setting("mesh_echo_clocks") => 0,
             Base::Zero => 2)],
@@ -112,10 +114,30 @@ const OF_THE_MESH: &[Timekeeper] = &[
     },
 ];
 
+const OF_THE_DRIVER: &[Timekeeper] = &[Timekeeper {
+    modules: &["timers."],
+    counters: &[
+        counter!("timers.step.count",
+            Base::Setting("cc1101_turn_clocks") => 0,
+            Base::Doubled("cc1101_turn_clocks", 1) => 0,
+            Base::Doubled("cc1101_turn_clocks", 5) => 0,
+            Base::Doubled("cc1101_byte_clocks", 7) => 0,
+            Base::Zero => 0),
+        counter!("timers.lead.count", Base::Setting("cc1101_lead_clocks") => 0, Base::Zero => 0),
+        counter!("timers.mask.count", Base::Setting("cc1101_mask_clocks") => 0, Base::Zero => 0),
+        counter!("timers.phase",
+            Base::Setting("cc1101_stop_clocks") => 0,
+            Base::Setting("cc1101_byte_clocks") => 0,
+            Base::Halved("cc1101_byte_clocks", 2) => 0,
+            Base::Zero => 1),
+    ],
+}];
+
 pub fn timekeepers(top: Top) -> &'static [Timekeeper<'static>] {
     match top {
         Top::Core => OF_THE_CORE,
         Top::Mesh => OF_THE_MESH,
+        Top::Cc1101 => OF_THE_DRIVER,
     }
 }
 

@@ -1,4 +1,4 @@
-//! The core's ports and then the mesh's, numbered bit by bit. Every engine, the checker and the trace use this list.
+//! The core's ports and then the mesh's, and apart from them the CC1101 driver's, numbered bit by bit. Every engine, the checker and the trace use this list.
 
 use rust_hdl::prelude::{Bits, ToBits};
 use sstdma_hdl::{Clocked, Core, Mesh};
@@ -59,7 +59,7 @@ impl<const N: usize> Wire for Bits<N> {
 /// A constant for each port, named as in Verilog, and `ALL`.
 macro_rules! number_ports {
     ($module:ident $(, $name:ident $width:literal)+) => {
-        #[allow(non_upper_case_globals)]
+        #[allow(non_upper_case_globals, dead_code)]
         pub(crate) mod $module {
             use super::Port;
             number_ports!(@from 0 $(, $name $width)+);
@@ -206,6 +206,17 @@ ports! {
     }
 }
 
-/// Planes have room for either design.
+number_ports!(
+    driver_input, reset 1, chip_miso 1, chip_gdo0 1, chip_gdo2 1, tx_en 1, beacon 1, guard 1,
+    last_guard 1, busy 1, phy_tx_valid 1, phy_tx_data 8, phy_tx_last 1, phy_tx_length 12,
+    phy_rx_ready 1
+);
+number_ports!(
+    driver_output, chip_csn 1, chip_sclk 1, chip_mosi 1, carrier 1, phy_tx_ready 1, phy_tx_done 1,
+    phy_rx_valid 1, phy_rx_data 8, phy_rx_last 1, phy_rx_ok 1, phy_rx_mark 1, rssi 8, working 1,
+    condition 3, fault 1, threshold_steps 3
+);
+
+/// Planes have room for any design.
 pub(crate) const INPUT_BITS: usize = input::BITS;
 pub(crate) const OUTPUT_BITS: usize = output::BITS;

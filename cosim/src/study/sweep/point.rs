@@ -56,6 +56,9 @@ pub(super) struct Point {
 
 impl Point {
     pub fn new(index: usize, scenario: &Scenario) -> Result<Self, InputError> {
+        if scenario.simulates_chips() {
+            return Err(scenario.error("medium.phy", "only cosim simulates chips"));
+        }
         let plan = scenario.plan()?;
         if plan.has_movement() || !plan.events.actions.is_empty() {
             return Err(InputError::new(

@@ -8,6 +8,8 @@ pub(crate) struct Airtime {
     pub overhead_bits: u32,
     /// 0 if nothing is padded.
     pub symbol_seconds: f64,
+    /// From the last bit until a receiving PHY has handed the packet up.
+    pub hand_up_seconds: f64,
 }
 
 impl Airtime {

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use sstdma_input::InputError;
 use sstdma_input::toml_file::TomlFile;
-use sstdma_input::units::{BitRate, Distance, Ratio, Time};
+use sstdma_input::units::{BitRate, Distance, Frequency, Level, Ratio, Time};
 use sstdma_input::{nearest, quoted};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,12 +12,32 @@ const FORMAT: i64 = 1;
 const ASSUMPTION: &str = "assumption";
 const DEFAULTS: &str = include_str!("profiles/defaults.toml");
 
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("802.11p", include_str!("profiles/802.11p.toml")),
     ("802.15.4", include_str!("profiles/802.15.4.toml")),
     ("ad9361", include_str!("profiles/ad9361.toml")),
+    ("cc1101", include_str!("profiles/cc1101.toml")),
+    ("cc1101-38k", include_str!("profiles/cc1101-38k.toml")),
     ("wired", include_str!("profiles/wired.toml")),
 ];
+
+/// A radio that sstdma has a driver for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub enum Transceiver {
+    Cc1101,
+}
+
+impl TryFrom<String> for Transceiver {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        let known = name.trim().eq_ignore_ascii_case("cc1101").then_some(Self::Cc1101);
+        known.ok_or_else(|| {
+            format!("there is no driver for chip {}, only for cc1101", quoted(&name))
+        })
+    }
+}
 
 macro_rules! figures {
     ($($name:ident: $type:ty,)+) => {
@@ -75,6 +95,11 @@ figures! {
     max_bytes: u32,
     mark: Time,
     mark_jitter: Time,
+    chip: Transceiver,
+    frequency: Frequency,
+    power: Level,
+    threshold: Level,
+    threshold_rule: bool,
 }
 
 impl RadioKeys {

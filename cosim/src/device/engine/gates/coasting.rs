@@ -11,7 +11,7 @@ use crate::device::netlist::timekeepers::{Base, Timekeeper};
 use crate::device::pins::ports::input;
 use crate::device::pins::{Clocks, NodeSet, Planes, Row, bits_in, nodes_in};
 use crate::due::{Alarms, NEVER};
-use sstdma_model::Settings;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -31,10 +31,10 @@ pub(super) struct Clockwork {
 }
 
 impl Clockwork {
-    pub fn new(timekeeper: &Timekeeper, netlist: &Netlist, settings: &Settings) -> Self {
+    pub fn new(timekeeper: &Timekeeper, netlist: &Netlist, values: &[(&str, u32)]) -> Self {
         let (registers, watched) = (netlist.register_places(), netlist.watched(timekeeper));
         let counters = timekeeper.counters;
-        let values = settings.port_values();
+
         let value =
             |name: &str| values.iter().find(|given| given.0 == name).map_or(0, |given| given.1);
         let limits = counters
@@ -45,7 +45,8 @@ impl Clockwork {
                 Base::Zero => (0..0, 0),
                 Base::Setting(name) => (0..0, value(name)),
                 Base::MinusSetting(name) => (0..0, value(name).wrapping_neg()),
-                Base::HalfOfSetting(name) => (0..0, value(name) / 2),
+                Base::Halved(name, times) => (0..0, value(name) >> times),
+                Base::Doubled(name, times) => (0..0, value(name) << times),
                 Base::Register(name) => (registers[name].clone(), 0),
             };
             (registers[counter.register].clone(), register, number.wrapping_add_signed(limit.plus))
@@ -60,8 +61,8 @@ impl Clockwork {
             set
         };
         let is_counter = |name: &str| timekeeper.counts_in(name);
-        let watched_inputs = input::ALL.iter().filter(|port| watched.contains(port.name));
-        let timing = settings.timing();
+        let watched_inputs = netlist.top.inputs().iter().filter(|port| watched.contains(port.name));
+        let phases = ["data_clocks", "period_clocks", "cc1101_turn_clocks"].map(value);
         Self {
             counters: counters.iter().map(|counter| registers[counter.register].clone()).collect(),
             limits: limits.collect(),
@@ -73,11 +74,7 @@ impl Clockwork {
                 .filter(|set| set.iter().any(|&word| word != 0))
                 .unwrap_or_default(),
             watched_inputs: watched_inputs.map(|port| port.mask()).sum(),
-            longest_phase: timing
-                .data_clocks
-                .max(timing.period_clocks)
-                .max(timing.guard_clocks / 2)
-                .into(),
+            longest_phase: phases.into_iter().fold(value("guard_clocks") / 2, u32::max).into(),
         }
     }
 }

@@ -14,7 +14,7 @@ use program::Program;
 use sstdma_toolchain::ToolError;
 use std::sync::Arc;
 
-struct Gates {
+pub(crate) struct Gates {
     program: Arc<Program>,
     vectors: Vectors,
     lanes: Lanes,
@@ -22,18 +22,44 @@ struct Gates {
     coasting: Vec<Coasting>,
 }
 
-/// It skips quiet time only if given `timekeepers`, for which the lemma must hold.
-pub(crate) fn starter(build: &Build, netlist: &Netlist, timekeepers: &[Timekeeper]) -> Starter {
-    let (program, vectors) = (Arc::new(Program::new(netlist, build.settings)), build.vectors);
-    let clockwork = |timekeeper| Arc::new(Clockwork::new(timekeeper, netlist, build.settings));
-    let clockworks = Vec::from_iter(timekeepers.iter().map(clockwork));
-    Starter::new(build, move |clocks| {
-        let (program, lanes) = (Arc::clone(&program), Lanes::new(&program, clocks.nodes()));
+/// A netlist with its settings folded in.
+pub(crate) struct Compiled {
+    program: Arc<Program>,
+    clockworks: Vec<Arc<Clockwork>>,
+}
+
+impl Compiled {
+    /// It skips quiet time only if given `timekeepers`, for which the lemma must hold.
+    pub fn new(netlist: &Netlist, values: &[(&str, u32)], timekeepers: &[Timekeeper]) -> Self {
+        let clockwork = |timekeeper| Arc::new(Clockwork::new(timekeeper, netlist, values));
+        let clockworks = timekeepers.iter().map(clockwork).collect();
+        Self { program: Arc::new(Program::new(netlist, values)), clockworks }
+    }
+
+    pub fn start(&self, vectors: Vectors, clocks: &Clocks) -> Gates {
+        let (program, lanes) =
+            (Arc::clone(&self.program), Lanes::new(&self.program, clocks.nodes()));
         let coasting =
-            clockworks.iter().map(|clockwork| Coasting::new(Arc::clone(clockwork), clocks));
+            self.clockworks.iter().map(|clockwork| Coasting::new(Arc::clone(clockwork), clocks));
         let coasting = coasting.collect::<Option<_>>().unwrap_or_default();
-        Ok(Box::new(Gates { program, vectors, lanes, coasting }))
-    })
+        Gates { program, vectors, lanes, coasting }
+    }
+}
+
+pub(crate) fn starter(build: &Build, netlist: &Netlist, timekeepers: &[Timekeeper]) -> Starter {
+    let compiled = Compiled::new(netlist, &build.settings.port_values(), timekeepers);
+    let vectors = build.vectors;
+    Starter::new(build, move |clocks| Ok(Box::new(compiled.start(vectors, clocks))))
+}
+
+impl Gates {
+    /// Lets the last clock edge reach the outputs. `inputs` must have no writes.
+    pub fn show(&mut self, inputs: &Planes, outputs: &mut Planes) {
+        self.vectors.run(
+            #[inline(always)]
+            || self.lanes.settle(&self.program, inputs, outputs),
+        );
+    }
 }
 
 impl FlipFlops for Gates {

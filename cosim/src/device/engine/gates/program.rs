@@ -1,8 +1,7 @@
 //! Makes a netlist ready to run: folds the settings into it, and notes who reads each signal.
 
 use crate::device::netlist::{Gate, HIGH, LOW, Netlist, Registers, Signal};
-use crate::device::pins::ports::{INPUT_BITS, input, output};
-use sstdma_model::Settings;
+use crate::device::pins::ports::INPUT_BITS;
 
 pub(super) const FIRST_INPUT: usize = 2;
 pub(super) const FIRST_FLIP_FLOP: usize = FIRST_INPUT + INPUT_BITS;
@@ -31,14 +30,14 @@ pub(super) struct Program {
 }
 
 impl Program {
-    pub fn new(netlist: &Netlist, settings: &Settings) -> Self {
+    pub fn new(netlist: &Netlist, values: &[(&str, u32)]) -> Self {
         let first_gate = FIRST_FLIP_FLOP + netlist.flip_flops();
         let mut gates = Vec::new();
         let mut add = |gate: Gate| {
             gates.push(gate);
             (first_gate + gates.len() - 1) as Signal
         };
-        let mut folded = fold_inputs(netlist, settings);
+        let mut folded = fold_inputs(netlist, values);
         folded.extend(FIRST_FLIP_FLOP as Signal..first_gate as Signal);
         for gate in &netlist.gates {
             let gate = simplified(gate.table, gate.inputs.map(|input| folded[input as usize]));
@@ -58,7 +57,7 @@ impl Program {
         });
         let next_values: Vec<Signal> = next_values.collect();
         let bus_of = |name: &str| netlist.outputs.iter().find(|bus| bus.name == name);
-        let outputs = output::ALL.iter().filter_map(|port| bus_of(port.name));
+        let outputs = netlist.top.outputs().iter().filter_map(|port| bus_of(port.name));
         let outputs = outputs.flat_map(|bus| &bus.signals).map(|&signal| folded[signal as usize]);
         let outputs: Vec<Signal> = outputs.collect();
         let first_edge_task = (gates.len() + outputs.len()).next_multiple_of(64);
@@ -75,11 +74,11 @@ impl Program {
 }
 
 /// What stands for each signal up to the flip-flops: a bit of a port, or a setting's constant.
-fn fold_inputs(netlist: &Netlist, settings: &Settings) -> Vec<Signal> {
-    let (mut folded, values) = (vec![LOW, HIGH], settings.port_values());
+fn fold_inputs(netlist: &Netlist, values: &[(&str, u32)]) -> Vec<Signal> {
+    let mut folded = vec![LOW, HIGH];
     for (name, width) in &netlist.inputs {
         let setting = values.iter().find(|(setting, _)| name.strip_prefix("cfg_") == Some(setting));
-        let port = input::ALL.iter().find(|port| port.name == name);
+        let port = netlist.top.inputs().iter().find(|port| port.name == name);
         folded.extend((0..*width).map(|bit| match port {
             Some(port) => (FIRST_INPUT + port.offset + bit) as Signal,
             None => setting.map_or(LOW, |(_, value)| value >> bit & 1),

@@ -1,0 +1,98 @@
+use super::script::Step;
+use rust_hdl::prelude::*;
+
+/// Judges each byte that the chip answers with.
+#[derive(LogicBlock, Default)]
+pub struct Inspector {
+    pub clock: Signal<In, Clock>,
+    pub step: Signal<In, Step>,
+    pub expects_rx: Signal<In, Bit>,
+    /// Strobe: `answer` has come, to the header or else for the register at `address`.
+    pub done: Signal<In, Bit>,
+    pub is_header: Signal<In, Bit>,
+    pub address: Signal<In, Bits<6>>,
+    pub answer: Signal<In, Bits<8>>,
+    pub expected: Signal<In, Bits<8>>,
+    /// The chip has just calibrated, so the results are to be remembered and not compared.
+    pub learning: Signal<In, Bit>,
+    /// The chip is hearing a packet, by its GDO0.
+    pub gdo0: Signal<In, Bit>,
+
+    /// Strobe: a sound chip would not have said that.
+    pub wrong: Signal<Out, Bit>,
+    /// Strobe: the chip is in a FIFO's error state, which the flush that follows ends.
+    pub fifo_error: Signal<Out, Bit>,
+
+    state: Signal<Local, Bits<3>>,
+    in_rx: Signal<Local, Bit>,
+    is_calibration: Signal<Local, Bit>,
+    is_wrong: Signal<Local, Bit>,
+
+    /// The XOR of the three registers that calibration rewrites: so far, and as it should be.
+    folded: DFF<Bits<8>>,
+    calibration: DFF<Bits<8>>,
+}
+
+impl Logic for Inspector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, folded, calibration);
+        self.state.next = self.answer.val().get_bits::<3>(4);
+        self.in_rx.next = self.answer.val().get_bits::<4>(4) == 1;
+        self.is_calibration.next = (self.address.val() >= 0x23) & (self.address.val() <= 0x25);
+
+        self.is_wrong.next = false;
+        if self.is_header.val() {
+            self.is_wrong.next = self.expects_rx.val() & !self.in_rx.val();
+            match self.step.val() {
+                // A full RX FIFO with no packet is the errata's deaf hang.
+                Step::Check => {
+                    self.is_wrong.next =
+                        !self.in_rx.val() | self.answer.val().get_bits::<4>(0).any()
+                }
+                Step::Unkey => self.is_wrong.next = self.state.val() != 2,
+                Step::Cut => self.is_wrong.next = self.in_rx.val() & self.gdo0.val(),
+                _ => {}
+            }
+        } else {
+            match self.step.val() {
+                Step::Part => self.is_wrong.next = self.answer.val().any(),
+                // Clones have other versions, so only an open wire is refused.
+                Step::Version => {
+                    self.is_wrong.next = self.answer.val().all() | !self.answer.val().any()
+                }
+                Step::Check => {
+                    // An FSCAL1 of 3F says that the synthesizer has not locked.
+                    if self.is_calibration.val() {
+                        self.is_wrong.next =
+                            (self.address.val() == 0x25) & (self.answer.val() == 0x3f);
+                    } else {
+                        self.is_wrong.next = self.answer.val() != self.expected.val();
+                    }
+                }
+                Step::CheckPower => {
+                    self.is_wrong.next = (self.answer.val() != self.expected.val())
+                        | (self.folded.q.val() != self.calibration.q.val())
+                }
+                Step::CheckEmpty => self.is_wrong.next = self.answer.val().any(),
+                Step::Count => self.is_wrong.next = self.answer.val().get_bit(7),
+                _ => {}
+            }
+        }
+        self.wrong.next = self.done.val() & self.is_wrong.val();
+        self.fifo_error.next = self.done.val()
+            & (self.state.val() >= 6)
+            & ((self.step.val() == Step::Idle) | (self.step.val() == Step::Cut));
+
+        if self.done.val() & (self.step.val() == Step::Check) {
+            if self.is_header.val() {
+                self.folded.d.next = 0.into();
+            } else if self.is_calibration.val() {
+                self.folded.d.next = self.folded.q.val() ^ self.answer.val();
+            }
+        }
+        if self.learning.val() {
+            self.calibration.d.next = self.folded.q.val();
+        }
+    }
+}

@@ -1,0 +1,334 @@
+use super::script::Step;
+use rust_hdl::prelude::*;
+
+/// Why the driver is not working, as far as it knows. The order is that of `cc1101_status`.
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+pub enum Condition {
+    Starting,
+    Working,
+    /// No CC1101 answers.
+    Missing,
+    /// It answers, but GDO2 or GDO0 does not follow.
+    Miswired,
+    /// No frequency has been chosen.
+    Untuned,
+    /// It does not keep its registers, lock its synthesizer or enter RX.
+    Failing,
+}
+
+/// Goes from step to step. Every step has a time limit, and whatever is wrong leads to a reset.
+#[derive(LogicBlock, Default)]
+pub struct Sequencer {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub tuned: Signal<In, Bit>,
+    /// The power or the threshold is not what the chip has.
+    pub levels_changed: Signal<In, Bit>,
+    /// Strobe: now is a good time for the check.
+    pub guard_begins: Signal<In, Bit>,
+    pub gdo0: Signal<In, Bit>,
+    pub gdo2: Signal<In, Bit>,
+
+    /// The MAC waits for the transmitter, or has done with it.
+    pub wanted: Signal<In, Bit>,
+    pub released: Signal<In, Bit>,
+    pub for_packet: Signal<In, Bit>,
+
+    /// This step is a transfer.
+    pub talks: Signal<In, Bit>,
+    /// Strobes: its last byte is through; a byte was wrong; the RX FIFO holds no whole packet.
+    pub finished: Signal<In, Bit>,
+    pub wrong: Signal<In, Bit>,
+    pub garbled: Signal<In, Bit>,
+    /// That last byte was not 0.
+    pub nonzero: Signal<In, Bit>,
+    pub step_over: Signal<In, Bit>,
+    pub lead_over: Signal<In, Bit>,
+    pub may_stop: Signal<In, Bit>,
+
+    pub step: Signal<Out, Step>,
+    /// Strobes: the step changes with this clock; it has just changed.
+    pub moves: Signal<Out, Bit>,
+    pub moved: Signal<Out, Bit>,
+    pub condition: Signal<Out, Condition>,
+    pub working: Signal<Out, Bit>,
+    /// The chip is in TX, or on its way there.
+    pub keyed: Signal<Out, Bit>,
+    /// The chip may hold received bytes.
+    pub hearing: Signal<Out, Bit>,
+    /// Strobes: a neighbour's sync word; the own packet has ended; a working chip was found at fault.
+    pub synced: Signal<Out, Bit>,
+    pub sent: Signal<Out, Bit>,
+    pub fault: Signal<Out, Bit>,
+
+    then: Signal<Local, Step>,
+    /// This step is done, so `then` follows.
+    goes: Signal<Local, Bit>,
+    fails: Signal<Local, Bit>,
+    retries: Signal<Local, Bit>,
+    checking: Signal<Local, Bit>,
+    checked: Signal<Local, Bit>,
+    packet_over: Signal<Local, Bit>,
+    gdo0_rises: Signal<Local, Bit>,
+    is_stale: Signal<Local, Bit>,
+
+    current: DFF<Step>,
+    just_moved: DFF<Bit>,
+    known: DFF<Condition>,
+    was_gdo0: DFF<Bit>,
+    has_bytes: DFF<Bit>,
+    own_sync_sent: DFF<Bit>,
+    check_due: DFF<Bit>,
+    /// One answer was wrong. The errata let a changing field read wrongly, so it takes two.
+    suspicious: DFF<Bit>,
+    /// Checks since the chip was calibrated.
+    checks: DFF<Bits<15>>,
+    sent_since_check: DFF<Bit>,
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, known, has_bytes, suspicious, checks);
+        clock!(self, clock, current, just_moved, was_gdo0, own_sync_sent, check_due);
+        clock!(self, clock, sent_since_check);
+        self.working.next = self.known.q.val() == Condition::Working;
+        self.keyed.next = (self.current.q.val() == Step::Beaconing)
+            | (self.current.q.val() == Step::Load)
+            | (self.current.q.val() == Step::Sending)
+            | (self.current.q.val() == Step::Aborting);
+        self.checking.next = (self.current.q.val() == Step::Check)
+            | (self.current.q.val() == Step::CheckPower)
+            | (self.current.q.val() == Step::CheckEmpty);
+        self.was_gdo0.d.next = self.gdo0.val();
+        self.gdo0_rises.next = self.gdo0.val() & !self.was_gdo0.q.val();
+        self.own_sync_sent.d.next =
+            self.keyed.val() & (self.own_sync_sent.q.val() | self.gdo0_rises.val());
+        self.packet_over.next = self.own_sync_sent.q.val() & !self.gdo0.val();
+        self.synced.next = self.gdo0_rises.val() & !self.keyed.val();
+        // Just after its own slot, a node has least to miss while its chip starts afresh.
+        self.is_stale.next = self.checks.q.val().get_bit(14)
+            & (self.sent_since_check.q.val() | self.checks.q.val().get_bit(12));
+
+        if self.talks.val() {
+            self.goes.next = self.finished.val();
+        } else {
+            self.goes.next = self.step_over.val();
+        }
+        self.fails.next = self.talks.val() & self.step_over.val();
+        match self.current.q.val() {
+            Step::Park => self.then.next = Step::Nudge,
+            Step::Nudge => self.then.next = Step::Parked,
+            Step::Parked => self.then.next = Step::Reset,
+            // A chip whose MISO is cut may be transmitting, so this one is sent whatever it says.
+            Step::Reset => {
+                self.fails.next = false;
+                self.then.next = Step::Resetting;
+            }
+            Step::Resetting => self.then.next = Step::Part,
+            Step::Part => self.then.next = Step::Version,
+            Step::Version => self.then.next = Step::Probe,
+            Step::Probe => self.then.next = Step::Probing,
+            Step::Probing => {
+                self.fails.next = self.step_over.val() & (self.gdo0.val() | !self.gdo2.val());
+                if self.tuned.val() {
+                    self.then.next = Step::Configure;
+                } else {
+                    self.then.next = Step::Untuned;
+                }
+            }
+            Step::Configure => self.then.next = Step::ConfigureTests,
+            Step::ConfigureTests => self.then.next = Step::SetPower,
+            Step::SetGain => self.then.next = Step::SetPower,
+            Step::SetPower => {
+                if self.working.val() {
+                    self.then.next = Step::Listening;
+                } else {
+                    self.then.next = Step::Calibrate;
+                }
+            }
+            Step::Calibrate => self.then.next = Step::Calibrating,
+            Step::Calibrating => self.then.next = Step::Listen,
+            Step::Listen => self.then.next = Step::Settling,
+            Step::Settling => self.then.next = Step::Listening,
+
+            Step::Listening => {
+                self.goes.next = self.wanted.val()
+                    | self.has_bytes.q.val()
+                    | self.check_due.q.val()
+                    | self.step_over.val();
+                if self.wanted.val() {
+                    self.then.next = Step::Ask;
+                } else if !self.has_bytes.q.val() {
+                    self.then.next = Step::Check;
+                } else if self.gdo0.val() {
+                    self.then.next = Step::Strength;
+                } else {
+                    self.then.next = Step::Count;
+                }
+            }
+            Step::Check => self.then.next = Step::CheckPower,
+            Step::CheckPower => self.then.next = Step::CheckEmpty,
+            Step::CheckEmpty => {
+                if self.is_stale.val() {
+                    self.then.next = Step::Park;
+                } else if self.levels_changed.val() {
+                    self.then.next = Step::SetGain;
+                } else {
+                    self.then.next = Step::Listening;
+                }
+            }
+
+            // A chip that has lost its registers would transmit on another frequency, so it is asked first.
+            Step::Ask => self.then.next = Step::Leading,
+            Step::Leading => {
+                self.goes.next = self.lead_over.val();
+                if self.wanted.val() {
+                    self.then.next = Step::Key;
+                } else {
+                    self.then.next = Step::Listening;
+                }
+            }
+            Step::Key => {
+                if self.for_packet.val() {
+                    self.then.next = Step::Load;
+                } else {
+                    self.then.next = Step::Beaconing;
+                }
+            }
+            Step::Beaconing => {
+                self.goes.next = self.may_stop.val() & (self.released.val() | self.step_over.val());
+                self.then.next = Step::Unkey;
+            }
+            Step::Unkey => self.then.next = Step::Turning,
+            Step::Load => {
+                self.goes.next = self.finished.val() | self.released.val() | self.packet_over.val();
+                if self.finished.val() {
+                    self.then.next = Step::Sending;
+                } else {
+                    self.then.next = Step::Aborting;
+                }
+            }
+            Step::Sending => {
+                self.fails.next = self.step_over.val();
+                self.goes.next = self.packet_over.val() | self.released.val();
+                if self.packet_over.val() {
+                    self.then.next = Step::Turning;
+                } else {
+                    self.then.next = Step::Aborting;
+                }
+            }
+            Step::Aborting => {
+                self.goes.next = self.packet_over.val() | self.may_stop.val();
+                if self.packet_over.val() {
+                    self.then.next = Step::Turning;
+                } else {
+                    self.then.next = Step::Cut;
+                }
+            }
+            Step::Cut => self.then.next = Step::Idling,
+            Step::Turning => {
+                if self.has_bytes.q.val() {
+                    self.then.next = Step::Idle;
+                } else {
+                    self.then.next = Step::Listening;
+                }
+            }
+
+            Step::Strength => self.then.next = Step::Receiving,
+            // The errata forbid reading the FIFO's last byte while the packet goes on.
+            Step::Receiving => {
+                self.fails.next = self.step_over.val();
+                self.goes.next = self.wanted.val() | !self.gdo0.val();
+                self.then.next = Step::Listening;
+            }
+            Step::Count => {
+                if self.nonzero.val() {
+                    self.then.next = Step::Drain;
+                } else {
+                    self.then.next = Step::Listening;
+                }
+            }
+            Step::Drain => self.then.next = Step::Listening,
+
+            Step::Idle => self.then.next = Step::Idling,
+            Step::Idling => self.then.next = Step::FlushRx,
+            Step::FlushRx => self.then.next = Step::FlushTx,
+            Step::FlushTx => self.then.next = Step::Listen,
+            _ => self.then.next = Step::Park,
+        }
+
+        self.retries.next = self.wrong.val()
+            & !self.suspicious.q.val()
+            & (self.checking.val()
+                | (self.current.q.val() == Step::Ask)
+                | (self.current.q.val() == Step::Strength)
+                | (self.current.q.val() == Step::Count));
+        self.checked.next = false;
+        self.fault.next = false;
+        self.current.d.next = self.current.q.val();
+        if self.reset.val() {
+            self.current.d.next = Step::Park;
+        } else if self.checking.val() & (self.wanted.val() | self.has_bytes.q.val()) {
+            self.current.d.next = Step::Listening;
+        } else if self.retries.val() {
+            self.current.d.next = Step::Listening;
+            self.suspicious.d.next = true;
+        } else if self.fails.val() | self.wrong.val() {
+            self.current.d.next = Step::Park;
+            self.fault.next = self.working.val();
+            if (self.current.q.val() == Step::Part) | (self.current.q.val() == Step::Version) {
+                self.known.d.next = Condition::Missing;
+            } else if self.current.q.val() == Step::Probing {
+                self.known.d.next = Condition::Miswired;
+            } else {
+                self.known.d.next = Condition::Failing;
+            }
+        } else if self.garbled.val() {
+            self.current.d.next = Step::Idle;
+        } else if self.goes.val() {
+            self.current.d.next = self.then.val();
+            self.checked.next = self.current.q.val() == Step::CheckEmpty;
+        }
+        self.moves.next = self.current.d.val() != self.current.q.val();
+        self.just_moved.d.next = self.moves.val();
+
+        if self.reset.val() | (self.working.val() & (self.current.q.val() == Step::Park)) {
+            self.known.d.next = Condition::Starting;
+        } else if self.current.q.val() == Step::Untuned {
+            self.known.d.next = Condition::Untuned;
+        } else if self.checked.val() {
+            self.known.d.next = Condition::Working;
+        }
+        if self.current.q.val() == Step::Park {
+            self.checks.d.next = 0.into();
+            self.suspicious.d.next = false;
+        } else if self.checked.val() {
+            self.checks.d.next = self.checks.q.val() + 1;
+            self.suspicious.d.next = false;
+        }
+        self.check_due.d.next = self.guard_begins.val()
+            | self.suspicious.q.val()
+            | !self.working.val()
+            | self.check_due.q.val();
+        if self.checked.val() {
+            self.check_due.d.next = false;
+        }
+        self.sent.next = (self.current.q.val() == Step::Sending) & self.packet_over.val();
+        self.sent_since_check.d.next =
+            self.sent.val() | (self.sent_since_check.q.val() & !self.checked.val());
+        // What an abort leaves in the TX FIFO needs the same flush.
+        if self.synced.val() | (self.current.q.val() == Step::Aborting) {
+            self.has_bytes.d.next = true;
+        } else if (self.current.q.val() == Step::Listen)
+            | ((self.current.q.val() == Step::Count) & self.finished.val())
+        {
+            self.has_bytes.d.next = false;
+        }
+
+        self.step.next = self.current.q.val();
+        self.moved.next = self.just_moved.q.val();
+        self.condition.next = self.known.q.val();
+        self.hearing.next = self.has_bytes.q.val();
+    }
+}

@@ -1,0 +1,81 @@
+use rust_hdl::prelude::*;
+
+/// The paper's second remedy for a full frame. A node that has found every slot in use for 4
+/// frames raises its threshold by 3 dB. After 32 frames with a free slot it lowers it again.
+#[derive(LogicBlock, Default)]
+pub struct ThresholdRule {
+    pub clock: Signal<In, Clock>,
+    pub guard: Signal<In, Bit>,
+    pub last_guard: Signal<In, Bit>,
+    pub busy: Signal<In, Bit>,
+    /// The node senses a carrier, or transmits.
+    pub in_use: Signal<In, Bit>,
+    pub most_steps: Signal<In, Bits<3>>,
+    pub base_gain: Signal<In, Bits<16>>,
+    pub base_rssi: Signal<In, Bits<8>>,
+
+    /// Strobe.
+    pub guard_begins: Signal<Out, Bit>,
+    pub steps: Signal<Out, Bits<3>>,
+    pub gain: Signal<Out, Bits<16>>,
+    pub least_rssi: Signal<Out, Bits<8>>,
+
+    has_room: Signal<Local, Bit>,
+    offset: Signal<Local, Bits<4>>,
+
+    was_guard: DFF<Bit>,
+    slot_used: DFF<Bit>,
+    saw_free: DFF<Bit>,
+    had_room: DFF<Bit>,
+    /// Frames in a row like the last, less one.
+    streak: DFF<Bits<5>>,
+    raised: DFF<Bits<3>>,
+}
+
+impl Logic for ThresholdRule {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, saw_free, had_room, streak, raised);
+        clock!(self, clock, was_guard, slot_used);
+        self.was_guard.d.next = self.guard.val();
+        self.guard_begins.next = self.guard.val() & !self.was_guard.q.val();
+        self.slot_used.d.next = !self.guard.val() & (self.slot_used.q.val() | self.in_use.val());
+        self.has_room.next = self.saw_free.q.val() | !self.slot_used.q.val();
+
+        if self.guard_begins.val() & self.last_guard.val() {
+            self.saw_free.d.next = false;
+            self.had_room.d.next = self.has_room.val();
+            self.streak.d.next = self.streak.q.val() + 1;
+            if (self.has_room.val() != self.had_room.q.val())
+                | !(self.has_room.val() | self.busy.val())
+            {
+                self.streak.d.next = 0.into();
+            } else if self.has_room.val() & self.streak.q.val().all() & self.raised.q.val().any() {
+                self.raised.d.next = self.raised.q.val() - 1;
+            } else if !self.has_room.val() & (self.streak.q.val() >= 3) {
+                self.streak.d.next = 0.into();
+                if self.raised.q.val() < self.most_steps.val() {
+                    self.raised.d.next = self.raised.q.val() + 1;
+                }
+            }
+        } else if self.guard_begins.val() {
+            self.saw_free.d.next = self.has_room.val();
+        }
+        if self.raised.q.val() > self.most_steps.val() {
+            self.raised.d.next = self.most_steps.val();
+        }
+
+        // Two steps are one cut of the digital gain. An odd one adds to the chip's own offset.
+        self.offset.next = self.base_gain.val().get_bits::<4>(0);
+        if self.raised.q.val().get_bit(0) {
+            self.offset.next = self.base_gain.val().get_bits::<4>(0) + 3;
+        }
+        self.gain.next = ((self.base_gain.val() & 0xfff0) | bit_cast::<16, 4>(self.offset.val()))
+            + (bit_cast::<16, 2>(self.raised.q.val().get_bits::<2>(1)) << 14);
+        // The RSSI counts half decibels.
+        self.least_rssi.next = self.base_rssi.val()
+            + (bit_cast::<8, 3>(self.raised.q.val()) << 2)
+            + (bit_cast::<8, 3>(self.raised.q.val()) << 1);
+        self.steps.next = self.raised.q.val();
+    }
+}

@@ -1,0 +1,95 @@
+use super::script::Step;
+use crate::ports::Receive;
+use rust_hdl::prelude::*;
+
+/// Hands up a packet as it leaves the RX FIFO, which holds its length, its bytes, its RSSI and its
+/// CRC verdict. The last byte waits here for that verdict.
+#[derive(LogicBlock, Default)]
+pub struct Unloader {
+    pub clock: Signal<In, Clock>,
+    pub step: Signal<In, Step>,
+    /// Strobe: `answer` has come, and is not the status.
+    pub done: Signal<In, Bit>,
+    /// In `Drain`, it is the packet's length.
+    pub is_first: Signal<In, Bit>,
+    pub answer: Signal<In, Bits<8>>,
+    pub least_rssi: Signal<In, Bits<8>>,
+    /// Strobe: a sync word.
+    pub synced: Signal<In, Bit>,
+    pub up: Receive,
+
+    /// As the chip counts it. It stands from a packet's sync word to the next one's.
+    pub rssi: Signal<Out, Bits<8>>,
+    /// This packet is strong enough for its sender to be sensed. A weaker one is dropped.
+    pub strong: Signal<Out, Bit>,
+    /// Strobes: the FIFO holds something else than one packet; its last byte has been read.
+    pub garbled: Signal<Out, Bit>,
+    pub drained: Signal<Out, Bit>,
+
+    draining: Signal<Local, Bit>,
+
+    strength: DFF<Bits<8>>,
+    is_strong: DFF<Bit>,
+    /// Bytes in the FIFO.
+    left: DFF<Bits<8>>,
+    held: DFF<Bits<8>>,
+    offering: DFF<Bit>,
+    is_last: DFF<Bit>,
+    intact: DFF<Bit>,
+    /// The upper layer has had a packet's first byte, and not its last.
+    unfinished: DFF<Bit>,
+}
+
+impl Logic for Unloader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, strength, is_strong, left, held, offering, is_last, intact);
+        dff_setup!(self, clock, unfinished);
+        self.draining.next = self.step.val() == Step::Drain;
+        if self.synced.val() {
+            self.is_strong.d.next = false;
+        } else if self.done.val() & (self.step.val() == Step::Strength) {
+            self.strength.d.next = self.answer.val();
+            // Both are signed.
+            self.is_strong.d.next = (self.answer.val() ^ 0x80) >= (self.least_rssi.val() ^ 0x80);
+        }
+
+        if self.offering.q.val() & self.up.ready.val() {
+            self.offering.d.next = false;
+            self.unfinished.d.next = !self.is_last.q.val();
+        } else if self.unfinished.q.val() & !(self.draining.val() | self.offering.q.val()) {
+            self.offering.d.next = true;
+            self.is_last.d.next = true;
+            self.intact.d.next = false;
+        }
+        self.garbled.next = false;
+        self.drained.next = false;
+        if self.done.val() & (self.step.val() == Step::Count) {
+            self.left.d.next = self.answer.val();
+            self.garbled.next = self.answer.val().any() & (self.answer.val() < 4);
+        } else if self.done.val() & self.draining.val() {
+            self.left.d.next = self.left.q.val() - 1;
+            if self.is_first.val() {
+                self.garbled.next = self.answer.val() != (self.left.q.val() - 3);
+            } else if self.left.q.val() >= 3 {
+                self.held.d.next = self.answer.val();
+                self.offering.d.next = self.is_strong.q.val() & (self.left.q.val() > 3);
+                self.is_last.d.next = false;
+                self.intact.d.next = false;
+            } else if self.left.q.val() < 2 {
+                self.offering.d.next = self.is_strong.q.val();
+                self.is_last.d.next = true;
+                // A module that has just been unplugged answers with all ones.
+                self.intact.d.next = self.answer.val().get_bit(7) & !self.answer.val().all();
+                self.drained.next = true;
+            }
+        }
+
+        self.up.valid.next = self.offering.q.val();
+        self.up.data.next = self.held.q.val();
+        self.up.last.next = self.is_last.q.val();
+        self.up.ok.next = self.intact.q.val();
+        self.rssi.next = self.strength.q.val();
+        self.strong.next = self.is_strong.q.val();
+    }
+}
