@@ -1,6 +1,7 @@
 //! The FASM assembler, on the router's output for the default testbed.
 
 use crate::timed;
+use sstdma_bsp::boards::BoardFile;
 use sstdma_bsp::fasm::{Database, assemble};
 use sstdma_toolchain::DataFiles;
 use std::process::Command;
@@ -14,7 +15,9 @@ pub fn run() {
 
     let fasm = std::fs::read_to_string(folder.path().join("testbed.fasm")).unwrap();
     let (_, seconds) = timed(|| {
-        let database = Database::open(&DataFiles::XRAY_DATABASE.find().unwrap()).unwrap();
+        let database =
+            Database::open(&DataFiles::XRAY_DATABASE.find().unwrap(), &BoardFile::xem7010().fpga)
+                .unwrap();
         assemble(&fasm, &database).unwrap().to_text()
     });
     let (megabytes, share) = (fasm.len() as f64 / 1e6, 100.0 * seconds / build_seconds);

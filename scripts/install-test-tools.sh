@@ -4,11 +4,12 @@ set -euo pipefail
 
 declare -A package_of=(
     [chromium]=chromium
-  [parallel]=parallel
-  [tshark]=tshark
-  [openFPGALoader]=openfpgaloader
-  [g++]=g++
-  [iverilog]=iverilog
+    [parallel]=parallel
+    [tshark]=tshark
+    [openFPGALoader]=openfpgaloader
+    [g++]=g++
+    [icepack]=fpga-icestorm
+    [iverilog]=iverilog
     [nextpnr-ice40]=nextpnr-ice40
     [shellcheck]=shellcheck
     [tclsh]=tcl

@@ -5,19 +5,23 @@ use crate::unused::Job;
 use crate::{board_config, console};
 use clap::ValueEnum;
 use serde_json::json;
+use sstdma_bsp::boards::{BoardFile, Family, Wiring};
 use sstdma_bsp::design::MOST_TESTBED_NODES;
 use sstdma_bsp::flow::{Built, OpenFlow, build_files, build_with_vivado};
 use std::path::PathBuf;
 
-/// Build a placed, routed and timing-closed bitstream for the Opal Kelly XEM7010-A50
+/// Build a placed, routed and timing-closed bitstream for a board
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  sstdma bitstream --design testbed --topology ring:6 --out build"
+    after_help = "Example:\n  sstdma bitstream --design testbed --topology ring:6 --out build\n  sstdma bitstream --board ulx3s-25f --radio cc1101 --frequency 433.92MHz --echo --sync air --out build"
 )]
 pub struct Arguments {
     /// The folder for the bitstream, the logs and all files in between
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// xem7010, arty-a7-35, ulx3s-25f, or a board's file of your own
+    #[arg(long, value_name = "NAME|FILE.toml", default_value = "xem7010")]
+    board: String,
     #[arg(long, value_enum, default_value_t = Design::Node)]
     design: Design,
     /// How the host reaches the board
@@ -44,17 +48,17 @@ enum Design {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Host {
-    /// A serial port on the expansion connector
+    /// A serial port
     Uart,
-    /// The board's own USB port. It needs --flow vivado and Opal Kelly's SDK
+    /// The XEM7010's own USB port. It needs --flow vivado and Opal Kelly's SDK
     Frontpanel,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Flow {
-    /// Yosys, nextpnr and Project X-Ray
+    /// Yosys and nextpnr
     Open,
-    /// The vendor's tools
+    /// AMD's tools, for the 7 series
     Vivado,
 }
 
@@ -64,6 +68,21 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         Design::Node => Job::Node { builds_uart },
         Design::Testbed => Job::Testbed { builds_uart },
     })?;
+    let board = BoardFile::load(&arguments.board)?;
+    if !builds_uart && board.fpga != BoardFile::xem7010().fpga {
+        return Err(Stop::bad_input("only the XEM7010 has FrontPanel: use --host uart"));
+    } else if matches!(arguments.flow, Flow::Vivado) && board.fpga.family != Family::Xc7 {
+        return Err(Stop::bad_input(format!(
+            "Vivado does not build for {}: use --flow open",
+            board.fpga.part
+        )));
+    }
+    let wiring = match arguments.design {
+        Design::Testbed => Wiring::Nothing,
+        Design::Node if scenario.has_cc1101() => Wiring::Cc1101,
+        Design::Node => Wiring::SerialPhy,
+    };
+    let platform = board_config::platform(&scenario, board, wiring)?;
     let host = match (arguments.host, arguments.flow) {
         (Host::Uart, _) => board_config::uart(&scenario),
         (Host::Frontpanel, Flow::Open) => {
@@ -81,9 +100,11 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         }
     };
     let (design, plan) = match (arguments.design, arguments.nodes) {
-        (Design::Node, None) => board_config::node(&scenario, host)?,
+        (Design::Node, None) => board_config::node(&scenario, platform, host)?,
         (Design::Node, Some(_)) => return Err(Stop::bad_input("--nodes is for --design testbed")),
-        (Design::Testbed, nodes) => board_config::testbed(&scenario, nodes.map(usize::from), host)?,
+        (Design::Testbed, nodes) => {
+            board_config::testbed(&scenario, nodes.map(usize::from), platform, host)?
+        }
     };
     let files = build_files(&design, matches!(arguments.flow, Flow::Vivado));
     for name in files.sources.iter().chain(&files.products) {
@@ -91,19 +112,26 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     }
     arguments.force.check_folder(&arguments.out, &files.sources, &files.products)?;
     let Built { bitstream, area, fmax_mhz } = match arguments.flow {
-        Flow::Open => OpenFlow::find()?.build(&design, &arguments.out, &mut console::stages())?,
+        Flow::Open => OpenFlow::find(&design.platform)?.build(
+            &design,
+            &arguments.out,
+            &mut console::stages(),
+        )?,
         Flow::Vivado => build_with_vivado(&design, &arguments.out, &mut console::stages())?,
     };
     let text = format!(
-        "Bitstream  {}\nArea       {} LUTs, {} flip-flops, {} block RAMs\nTiming     closed at 100 MHz; Fmax {fmax_mhz:.1} MHz\n",
+        "Bitstream  {}\nArea       {} LUTs, {} flip-flops, {} block RAMs\nTiming     closed at {} MHz; Fmax {fmax_mhz:.1} MHz\n",
         bitstream.display(),
         area.luts,
         area.flip_flops,
-        area.block_rams
+        area.block_rams,
+        f64::from(design.platform.clock_hz) / 1e6
     );
     let json = json!({
         "bitstream": bitstream.to_string_lossy(),
         "design": design.kind.name(),
+    "board": design.platform.board.name,
+    "clock_hz": design.platform.clock_hz,
         "fmax_mhz": fmax_mhz,
         "luts": area.luts,
         "flip_flops": area.flip_flops,

@@ -104,6 +104,7 @@ impl From<BoardError> for Stop {
 impl From<FlowError> for Stop {
     fn from(error: FlowError) -> Self {
         match error {
+            FlowError::Board(error) => error.into(),
             FlowError::Output(error) => error.into(),
             FlowError::Tool(error) => error.into(),
             other => Self { cause: other.to_string(), status: Status::CheckFailed },

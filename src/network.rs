@@ -4,7 +4,7 @@ use crate::exit::Stop;
 use crate::misplaced::{Thing, load_scenario};
 use crate::{console, unused};
 use sstdma_cosim::internal::{Coordinates, MOST_POINTS, Plan, RadioKeys};
-use sstdma_cosim::{Phy, Scenario, Sync};
+use sstdma_cosim::{Scenario, Sync};
 use sstdma_input::units::{Distance, Frequency, Level, Ratio, Time};
 use std::path::PathBuf;
 
@@ -39,9 +39,6 @@ pub struct NetworkFlags {
     pub mesh: MeshFlags,
     #[command(flatten)]
     pub radio: RadioFlags,
-    /// From a flag that only cosim has.
-    #[arg(skip)]
-    pub phy: std::cell::Cell<Option<Phy>>,
 }
 
 #[derive(clap::Args)]
@@ -64,7 +61,7 @@ impl MeshFlags {
 pub struct RadioFlags {
     /// Derive the timing from 802.11p, 802.15.4, ad9361, cc1101, cc1101-38k, wired, or a profile of your own
     #[arg(long, value_name = "NAME|FILE.toml")]
-    radio: Option<String>,
+    pub radio: Option<String>,
     /// The MAC's clock [default: 100MHz, or 25MHz with a CC1101]
     #[arg(long, value_name = "RATE")]
     clock: Option<Frequency>,
@@ -105,8 +102,11 @@ impl RadioFlags {
     }
 
     /// Whether any flag is given that a running CC1101 takes by itself.
-    pub fn sets_levels(&self) -> bool {
-        self.power.is_some() || self.threshold.is_some() || self.threshold_rule.is_some()
+    pub fn turns_a_dial(&self) -> bool {
+        self.frequency.is_some()
+            || self.power.is_some()
+            || self.threshold.is_some()
+            || self.threshold_rule.is_some()
     }
 
     pub fn apply(&self, scenario: Scenario) -> Result<Scenario, Stop> {
@@ -123,7 +123,7 @@ impl RadioFlags {
                 "--pulse-error, --clock-tolerance and --holdover need a --radio",
             ));
         }
-        if (self.frequency.is_some() || self.sets_levels()) && !scenario.has_radio() {
+        if self.turns_a_dial() && !scenario.has_radio() {
             return Err(Stop::bad_input(
                 "--frequency, --power, --threshold and --threshold-rule need --radio cc1101",
             ));
@@ -170,7 +170,12 @@ fn each_size(spec: &str) -> Vec<String> {
 
 impl NetworkFlags {
     pub fn scenario(&self) -> Result<Scenario, Stop> {
-        let only = <[Scenario; 1]>::try_from(self.scenarios()?)
+        self.prepared(&|scenario| scenario)
+    }
+
+    /// `prepare` comes between the file and the flags.
+    pub fn prepared(&self, prepare: &dyn Fn(Scenario) -> Scenario) -> Result<Scenario, Stop> {
+        let only = <[Scenario; 1]>::try_from(self.each(prepare)?)
             .map_err(|_| Stop::bad_input("only sweep takes a list of values"))?;
         let [scenario] = only;
         Ok(scenario)
@@ -188,12 +193,17 @@ impl NetworkFlags {
             || self.radio.radio.is_some()
             || !self.slots.is_empty()
             || !self.periods.is_empty()
+            || self.radio.least_frame.is_some()
             || self.mesh.echo
             || self.mesh.sync.is_some()
     }
 
     /// One for each combination of the listed sizes, slots and periods.
     pub fn scenarios(&self) -> Result<Vec<Scenario>, Stop> {
+        self.each(&|scenario| scenario)
+    }
+
+    fn each(&self, prepare: &dyn Fn(Scenario) -> Scenario) -> Result<Vec<Scenario>, Stop> {
         let topologies = self.topology.as_deref().map_or(Vec::new(), each_size);
         if [topologies.len(), self.slots.len(), self.periods.len()]
             .iter()
@@ -204,7 +214,7 @@ impl NetworkFlags {
                 "the lists give more than the limit of {MOST_POINTS} rows"
             )));
         }
-        let scenarios = with_each(vec![self.common()?], &topologies, Scenario::topology);
+        let scenarios = with_each(vec![self.common(prepare)?], &topologies, Scenario::topology);
         Ok(with_each(
             with_each(scenarios, &self.slots, Scenario::slots),
             &self.periods,
@@ -212,12 +222,11 @@ impl NetworkFlags {
         ))
     }
 
-    fn common(&self) -> Result<Scenario, Stop> {
+    fn common(&self, prepare: &dyn Fn(Scenario) -> Scenario) -> Result<Scenario, Stop> {
         console::doing("reading the network");
         self.topology.iter().try_for_each(|topology| Thing::Topology.check(topology))?;
-        let mut scenario = load_scenario(self.scenario.as_deref())?;
+        let mut scenario = prepare(load_scenario(self.scenario.as_deref())?);
         scenario = with(scenario, self.coordinates, Scenario::coordinates);
-        scenario = with(scenario, self.phy.get(), Scenario::phy);
 
         scenario = with(scenario, self.range, Scenario::range_with_unit);
         scenario = with(scenario, self.data_range, Scenario::data_range_with_unit);

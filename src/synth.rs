@@ -3,6 +3,7 @@ use crate::exit::{Answer, Stop};
 use crate::outputs::Force;
 use clap::ValueEnum;
 use serde_json::json;
+use sstdma_bsp::boards::Family;
 use sstdma_bsp::flow::{self, synthesis_files, synthesize};
 use sstdma_cosim::internal;
 use sstdma_toolchain::scratch_dir;
@@ -40,9 +41,9 @@ enum Top {
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     let target = match arguments.target {
-        Target::Xc7 => flow::Target::Xc7,
-        Target::Ecp5 => flow::Target::Ecp5,
-        Target::Ice40 => flow::Target::Ice40,
+        Target::Xc7 => Family::Xc7,
+        Target::Ecp5 => Family::Ecp5,
+        Target::Ice40 => Family::Ice40,
     };
     let top = match arguments.top {
         Top::Core => internal::Top::Core,
@@ -67,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
                 return Err(error.into());
             }
         };
-    let (chip, luts, flip_flops) = (target.chip(), area.luts, area.flip_flops);
+    let (chip, luts, flip_flops) = (flow::measured_chip(target), area.luts, area.flip_flops);
     let top = top.name();
     Ok(Answer::held(
         format!(

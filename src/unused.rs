@@ -13,6 +13,7 @@ const SIMULATED: Ignored = (
         "event",
         "network.data_range",
         "mac.entropy_bits",
+        "medium.path_loss_exponent",
         "traffic.load",
         "traffic.bytes",
         "traffic.source_stalls",
@@ -81,7 +82,14 @@ impl Job {
             Self::Merge => return vec![(&[""], "--merge runs nothing")],
             Self::Switches => {
                 return vec![(
-                    &[""],
+                    &[
+                        "seed",
+                        "network",
+                        "timing",
+                        "radio.pulse_error",
+                        "radio.clock_tolerance",
+                        "radio.holdover",
+                    ],
                     "settings change only with a scenario, --radio, --topology, --slots, --periods, --echo or --sync",
                 )];
             }
@@ -126,10 +134,16 @@ impl Job {
                 (&["timing.frames_per_pulse"], "the radio's pulse_interval decides it"),
             ),
             (
-                is_node && (!scenario.has_radio() || scenario.syncs_by_air()),
+                is_node
+                    && !scenario.has_cc1101()
+                    && (!scenario.has_radio() || scenario.syncs_by_air()),
                 (&["medium.preamble", "medium.byte"], "the board's own PHY decides the airtime"),
             ),
             (is_node, (&["medium.mark", "radio.mark"], "the board's own PHY gives the mark")),
+            (
+                is_node && scenario.has_cc1101(),
+                (&["board.bit_rate"], "the radio's profile decides it"),
+            ),
             (!scenario.syncs_by_air(), MARKS),
             (
                 needs_no_graph && !scenario.has_radio() && !scenario.syncs_by_air(),

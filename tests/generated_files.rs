@@ -1,6 +1,7 @@
 //! Files in the repository that are made from the code. `SSTDMA_UPDATE=1` rewrites them.
 
-use sstdma_bsp::design::Kind;
+use sstdma_bsp::boards::{BoardFile, Wiring};
+use sstdma_bsp::design::Platform;
 use sstdma_bsp::protocol::{Decoder, Request};
 use sstdma_bsp::registers::tables;
 use sstdma_cosim::internal::{Netlist, Provenance, Top};
@@ -21,8 +22,24 @@ fn is_current(name: &str, expected: &str) {
 
 #[test]
 fn constraints() {
-    for (name, text) in [Kind::Node, Kind::Testbed].into_iter().flat_map(Kind::constraints) {
-        is_current(&format!("constraints/{name}"), &text);
+    for board in BoardFile::built_in() {
+        for (design, wiring, clock_hz) in [
+            ("testbed", Wiring::Nothing, 100e6),
+            ("node", Wiring::SerialPhy, 100e6),
+            ("cc1101", Wiring::Cc1101, 25e6),
+        ] {
+            let platform =
+                Platform::new(board.clone(), wiring, board.clock_up_to(clock_hz).unwrap());
+            let folder = if board.name == "xem7010" { "" } else { &format!("{}/", board.name) };
+            for (ending, text) in platform
+                .unwrap()
+                .constraints()
+                .into_iter()
+                .filter(|_| folder.is_empty() || wiring == Wiring::Cc1101)
+            {
+                is_current(&format!("constraints/{folder}{design}{ending}"), &text);
+            }
+        }
     }
 }
 
@@ -42,12 +59,25 @@ fn register_tables() {
 }
 
 #[test]
-fn the_wiring_table_has_every_pin_on_the_connector() {
+fn the_wiring_tables_have_every_pin() {
     let manual = include_str!("../docs/board.md");
-    for pin in Kind::Node.pins() {
-        let row =
-            pin.mc2.map(|number| format!("| `{}` | {number} | {} |", pin.port, pin.package_pin));
-        assert!(row.as_ref().is_none_or(|row| manual.contains(row)), "{row:?}");
+    for pin in BoardFile::xem7010().pins(Wiring::SerialPhy).unwrap() {
+        let is_its = |row: &str| {
+            row.starts_with(&format!("| `{}` |", pin.port))
+                && row.contains(&format!("| {} |", pin.package_pin))
+        };
+        let is_wired = pin.port.starts_with("radio") || pin.port.starts_with("uart");
+        assert!(!is_wired || manual.lines().any(is_its), "{pin:?}");
+    }
+    for (column, board) in BoardFile::built_in().enumerate() {
+        for pin in board.pins(Wiring::Cc1101).unwrap() {
+            let Some(signal) = pin.port.strip_prefix("cc1101_") else { continue };
+            let row = include_str!("../docs/cc1101.md")
+                .lines()
+                .find(|row| row.starts_with(&format!("| `{signal}` |")));
+            let cell = row.unwrap().split('|').nth(3 + column).unwrap();
+            assert!(cell.contains(&format!("({})", pin.package_pin)), "{pin:?}");
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a FrontPanel design needs beside its hardware: the vendor's pins and their timing.
 
 use crate::constraints::{pins_xdc, vivado_xdc};
-use crate::pins::Pin;
+use crate::design::Platform;
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 use rust_hdl_bsp_ok_xem7010::xem7010::XEM7010;
@@ -22,13 +22,14 @@ pub(crate) fn without_empty_boxes(verilog: &str) -> String {
     modules.filter(|module| !module.contains("(* blackbox *)")).collect()
 }
 
-/// The two XDC files of a design that has `pins` when its host is on a UART.
-pub(crate) fn constraints(mut pins: Vec<Pin>) -> [String; 2] {
+/// The two XDC files of a design that is on this platform when its host is on a UART.
+pub(crate) fn constraints(platform: &Platform) -> [String; 2] {
+    let mut pins = platform.pins.clone();
     pins.retain(|pin| !pin.port.starts_with("uart") && pin.port != "hi_muxsel");
-    let mut for_all = pins_xdc(&pins);
+    let mut for_all = pins_xdc(&platform.board, &pins);
     for_all
         .extend(host_constraints().iter().filter_map(|(port, constraint)| xdc(port, constraint)));
-    [for_all, vivado_xdc(&pins) + CROSSING]
+    [for_all, vivado_xdc(&pins, platform.clock_hz) + CROSSING]
 }
 
 fn host_constraints() -> Vec<(String, Constraint)> {
@@ -81,7 +82,7 @@ fn xdc(port: &str, constraint: &Constraint) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pins;
+    use crate::boards::{BoardFile, Wiring};
     use rust_hdl_bsp_ok_xem7010::xem7010::pins::{
         xem_7010_leds, xem_7010_neg_clock, xem_7010_pos_clock,
     };
@@ -103,13 +104,16 @@ mod tests {
         let theirs = locations(
             signals.iter().flat_map(|signal| signal.constraints()).map(|pin| pin.constraint),
         );
-        let (on_board, on_connector): (Vec<_>, Vec<_>) =
-            [pins::common(), pins::radio()].concat().into_iter().partition(|pin| pin.mc2.is_none());
-        assert_eq!(on_board.iter().map(|pin| pin.package_pin).collect::<Vec<_>>(), theirs);
+        let (on_board, on_connector): (Vec<_>, Vec<_>) = BoardFile::xem7010()
+            .pins(Wiring::SerialPhy)
+            .unwrap()
+            .into_iter()
+            .partition(|pin| !pin.port.starts_with("uart") && !pin.port.starts_with("radio"));
+        assert_eq!(on_board.iter().map(|pin| pin.package_pin.clone()).collect::<Vec<_>>(), theirs);
 
         let of_the_host =
             locations(host_constraints().into_iter().map(|(_, constraint)| constraint));
         assert_eq!(of_the_host.len(), 28);
-        assert!(on_connector.iter().all(|pin| !of_the_host.contains(&pin.package_pin.into())));
+        assert!(on_connector.iter().all(|pin| !of_the_host.contains(&pin.package_pin)));
     }
 }

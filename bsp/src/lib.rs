@@ -1,21 +1,27 @@
-//! `sstdma` on the Opal Kelly XEM7010-A50: the two designs, their pins, and the bitstream flows.
+//! `sstdma` on FPGA boards: the designs, the boards' pins, and the bitstream flows.
 //!
-//! **What both ends agree on.** `pins` says where each port is on the board, `registers` what the
-//! designs add to the core's registers, and `protocol` how a host asks for them over a byte stream.
+//! **What both ends agree on.** `registers` says what the designs add to the core's registers, and
+//! `protocol` how a host asks for them over a byte stream.
+//!
+//! **Boards.** `boards` reads a board's file: its chip, its clock and its pins.
 //!
 //! **Gateware.** `gateware` is the hardware around the core: design `node`, one MAC with a serial
-//! PHY, and design `testbed`, many MACs on a medium inside the chip.
+//! PHY or a CC1101, and design `testbed`, many MACs on a medium inside the chip.
 //!
-//! **Designs.** `design` checks a configuration, and joins the gateware's Verilog to the XDC files
-//! of `constraints`. `frontpanel` adds what a design needs to use the board's USB port.
+//! **Designs.** `config` checks what a node is set to, and `design` joins the gateware's Verilog to
+//! a board's `constraints`. `frontpanel` adds what a design needs to use the XEM7010's USB port.
 //!
 //! **Flows.** `flow` takes a design to a bitstream, through the open tools or Vivado. In the open
-//! flow, `fasm` turns the router's output into the chip's configuration frames.
+//! flow for the 7 series, `fasm` turns the router's output into the chip's configuration frames.
 //!
 //! **The host.** [`Board`] talks to a running board, and [`flash_over_jtag`] and [`flash_over_usb`]
 //! load one. `simulator` stands in for boards, on pseudo-terminals.
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod boards;
+#[doc(hidden)]
+pub mod config;
 mod constraints;
 #[doc(hidden)]
 pub mod design;
@@ -27,8 +33,7 @@ pub mod flow;
 mod frontpanel;
 mod gateware;
 mod host;
-#[doc(hidden)]
-pub mod pins;
+
 #[doc(hidden)]
 pub mod protocol;
 #[doc(hidden)]
@@ -39,9 +44,9 @@ pub mod registers;
 pub mod simulator;
 
 pub use host::{
-    AirStatus, Alignment, Board, BoardError, Counters, Lock, NodeStatus, Packet, Status,
-    TestbedStatus, flash_over_jtag, flash_over_usb,
+    AirStatus, Alignment, Board, BoardError, Cc1101Condition, Cc1101Status, Counters, Lock,
+    NodeStatus, Packet, Status, TestbedStatus, flash_over_jtag, flash_over_usb,
 };
 
-const PART: &str = "xc7a50tfgg484-1";
-const FABRIC: &str = "xc7a50t";
+#[doc(hidden)]
+pub use host::flash_with_loader;

@@ -37,8 +37,13 @@ pub enum Verdict {
 pub enum Request<'a> {
     Read(u8),
     Write(u8, u32),
-    Send { priority: u8, payload: &'a [u8] },
+    Send {
+        priority: u8,
+        payload: &'a [u8],
+    },
     Peek,
+    /// Only for a node with a CC1101.
+    PeekWithRssi,
     Drop,
 }
 
@@ -52,6 +57,7 @@ impl Request<'_> {
                 (Command::Send, priority, [&[payload.len() as u8], payload].concat())
             }
             Self::Peek => (Command::Peek, 0, Vec::new()),
+            Self::PeekWithRssi => (Command::Peek, 1, Vec::new()),
             Self::Drop => (Command::Drop, 0, Vec::new()),
         };
         frame(&[&[sequence, command as u8, argument], &data[..]].concat())

@@ -1,4 +1,4 @@
-//! The registers that the two designs add to the common ones.
+//! The registers that the designs add to the common ones.
 
 use sstdma_hdl::Settings;
 use sstdma_hdl::registers::{Register, map};
@@ -15,6 +15,44 @@ pub mod node {
     }
 }
 
+pub mod cc1101 {
+    use sstdma_hdl::registers::{Access, Field, Register};
+
+    sstdma_hdl::registers! {
+        FAULTS = 0x69 cc1101_faults: ReadOnly, 32, "faults", "How often a chip that was working was found at fault.";
+        HEARD = 0x6a cc1101_heard: ReadOnly, 32, "packets", "Intact packets from the chip, whatever the MAC made of them.";
+        SENSE_CLOCKS = 0x6b cc1101_sense_clocks: ReadOnly, 24, "clocks", "For the last of those, from the rise of carrier sense to the mark.";
+    }
+
+    pub const STATUS: Register = Register {
+        fields: &[
+            Field {
+                name: "present",
+                lowest_bit: 0,
+                bits: 1,
+                meaning: "Always 1, so that a host can tell a node that has the serial PHY.",
+            },
+            Field {
+                name: "condition",
+                lowest_bit: 1,
+                bits: 3,
+                meaning: "0 starting, 1 working, 2 missing, 3 miswired, 4 no frequency, 5 failing.",
+            },
+            Field {
+                name: "threshold_steps",
+                lowest_bit: 4,
+                bits: 3,
+                meaning: "The steps of 3 dB by which the threshold rule has raised the threshold.",
+            },
+        ],
+        ..Register::new(0x68, "cc1101_status", Access::ReadOnly, 7, "", "The driver's state.")
+    };
+
+    pub fn all() -> Vec<Register> {
+        [sstdma_hdl::Cc1101Settings::ALL, &[STATUS], ALL].concat()
+    }
+}
+
 pub mod testbed {
     sstdma_hdl::registers! {
         NODES = 0x60 nodes: ReadOnly, 6, "nodes", "How many there are.";
@@ -28,7 +66,7 @@ pub mod testbed {
 }
 
 /// The tables of `docs/registers.md`: a title, and the registers under it.
-pub fn tables() -> [(&'static str, Vec<Register>); 7] {
+pub fn tables() -> [(&'static str, Vec<Register>); 8] {
     [
         ("In every design", map::heading::ALL.to_vec()),
         ("Settings, in every design", Settings::ALL.to_vec()),
@@ -39,6 +77,7 @@ pub fn tables() -> [(&'static str, Vec<Register>); 7] {
         ("The mesh: in `node` and `sstdma_mesh_axi`", map::only_in_the_mesh()),
         ("Only in `sstdma_axi` and `sstdma_mesh_axi`", map::interrupts(map::MESH_EVENTS).into()),
         ("Only in `node`", node::ALL.to_vec()),
+        ("Only in a `node` with a CC1101", cc1101::all()),
         ("Only in `testbed`", testbed::ALL.to_vec()),
     ]
 }

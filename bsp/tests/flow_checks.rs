@@ -1,9 +1,14 @@
 //! Each check of the open flow, on a fault planted for it. A counter stands for the design.
 
-use sstdma_bsp::design::{Design, Kind};
+use sstdma_bsp::boards::{BoardFile, Wiring};
+use sstdma_bsp::design::{Design, Kind, Platform};
 use sstdma_bsp::fasm::{Database, assemble};
 use sstdma_bsp::flow::OpenFlow;
 use sstdma_toolchain::DataFiles;
+
+fn platform() -> Platform {
+    Platform::new(BoardFile::xem7010(), Wiring::Nothing, 100_000_000).unwrap()
+}
 
 fn counter(extra_port: &str) -> Design {
     let verilog = format!(
@@ -15,7 +20,7 @@ fn counter(extra_port: &str) -> Design {
             assign {{led, hi_muxsel, uart_tx}} = count[31:22];
         endmodule"
     );
-    Design::from_verilog(Kind::Testbed, verilog)
+    Design::from_verilog(Kind::Testbed, verilog, platform())
 }
 
 /// `meddle` is called as each stage begins.
@@ -31,20 +36,20 @@ fn failure(flow: &OpenFlow, design: &Design, meddle: impl Fn(&str, &std::path::P
 
 #[test]
 fn a_pin_without_a_constraint() {
-    let message = failure(&OpenFlow::find().unwrap(), &counter(", stray"), |_, _| ());
+    let message = failure(&OpenFlow::find(&platform()).unwrap(), &counter(", stray"), |_, _| ());
     assert_eq!(message, "port stray is not constrained to a pin");
 }
 
 #[test]
 fn missed_timing() {
-    let mut flow = OpenFlow::find().unwrap();
+    let mut flow = OpenFlow::find(&platform()).unwrap();
     flow.required_mhz = 2000.0;
     assert!(failure(&flow, &counter(""), |_, _| ()).starts_with("timing missed"));
 }
 
 #[test]
 fn a_feature_that_the_database_lacks() {
-    let message = failure(&OpenFlow::find().unwrap(), &counter(""), |stage, folder| {
+    let message = failure(&OpenFlow::find(&platform()).unwrap(), &counter(""), |stage, folder| {
         if stage == "assembling frames" {
             std::fs::write(folder.join("testbed.fasm"), "\nINT_L_X2Y7.NO.SUCH_SWITCH\n").unwrap();
         }
@@ -55,7 +60,7 @@ fn a_feature_that_the_database_lacks() {
 }
 
 fn database() -> Database {
-    Database::open(&DataFiles::XRAY_DATABASE.find().unwrap()).unwrap()
+    Database::open(&DataFiles::XRAY_DATABASE.find().unwrap(), &BoardFile::xem7010().fpga).unwrap()
 }
 
 #[test]

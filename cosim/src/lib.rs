@@ -68,9 +68,11 @@ pub mod internal {
     pub use crate::device::netlist::{Gate, HIGH, LOW, Netlist, Provenance};
     pub use crate::output::bench::verilog_bench;
     pub use crate::output::report::SweepReport;
-    pub use crate::scenario::{BoardDefaults, BoardPhy, Plan, RadioPlan, slots_that_would_do};
+    pub use crate::scenario::{
+        BoardDefaults, BoardPhy, Plan, RadioPlan, band_warnings, slots_that_would_do,
+    };
     pub use crate::study::sweep::{CONFIDENCE, Halt, MOST_POINTS, Results, Shard, Summary, Sweep};
     pub use crate::world::cc1101::{Air, ChipFault, Figures, SpiPins};
-    pub use crate::world::radio::{Band, RadioKeys};
+    pub use crate::world::radio::RadioKeys;
     pub use crate::world::topology::{Coordinates, Topology};
 }

@@ -1,5 +1,6 @@
 mod configure;
 mod flash;
+mod measure;
 mod pcap;
 mod receive;
 mod register;
@@ -33,6 +34,7 @@ enum Command {
     Send(send::Arguments),
     Receive(receive::Arguments),
     Register(register::Arguments),
+    Measure(measure::Arguments),
     #[cfg(unix)]
     Simulate(simulate::Arguments),
 }
@@ -78,6 +80,7 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
         Command::Send(arguments) => send::run(arguments),
         Command::Receive(arguments) => receive::run(arguments, json),
         Command::Register(arguments) => register::run(arguments),
+        Command::Measure(arguments) => measure::run(arguments),
         #[cfg(unix)]
         Command::Simulate(arguments) => simulate::run(arguments, json),
     }

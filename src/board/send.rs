@@ -87,6 +87,10 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
     }
     if let sstdma_bsp::Status::Node(node) = board.status()? {
         let faults = [
+            (
+                node.cc1101.as_ref().and_then(super::status::radio_trouble).is_some(),
+                "has a CC1101 that is not working (see `board status`)",
+            ),
             (!node.enabled, "is disabled"),
             (node.misconfigured, "has a setting out of range"),
             (node.lock == Lock::Acquiring && node.air.is_none(), "has no pulse"),

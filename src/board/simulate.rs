@@ -42,7 +42,8 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     }
     let scenario = arguments.network.scenario_for(Job::SimulatedBoards)?;
     board_config::refuse_mesh(&scenario, "a simulated board has no mesh", "`sstdma cosim`")?;
-    let config = board_config::node_config(&scenario)?;
+    let clock_hz = scenario.clock().hertz.round() as u32;
+    let config = board_config::node_config(&scenario, clock_hz)?;
     let (slots, boards) = (config.settings.protocol().slots, usize::from(arguments.boards));
     if boards > slots as usize {
         let advice = slots_that_would_do(boards - 1);
@@ -56,7 +57,8 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
         status: Status::ToolFailed,
     };
     let seed = arguments.network.seed.unwrap_or(1);
-    let mut simulator = Simulator::new(boards, &power_up, arguments.noise, seed).map_err(failed)?;
+    let mut simulator =
+        Simulator::new(boards, (&power_up, clock_hz), arguments.noise, seed).map_err(failed)?;
 
     let ports = simulator.ports();
     let _claim = arguments.links.as_deref().map(claim).transpose()?;

@@ -2,7 +2,10 @@ use super::{Connection, duration};
 use crate::console::counted;
 use crate::exit::{self, Answer, Stop};
 use serde_json::json;
-use sstdma_bsp::{AirStatus, Alignment, Counters, Lock, NodeStatus, Status, TestbedStatus};
+use sstdma_bsp::{
+    AirStatus, Alignment, Cc1101Condition, Cc1101Status, Counters, Lock, NodeStatus, Status,
+    TestbedStatus,
+};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
@@ -83,15 +86,45 @@ fn of_node(node: &NodeStatus) -> String {
         .map(String::from_iter)
         .collect::<Vec<_>>()
         .join("\n           ");
+    let radio = node.cc1101.as_ref().map_or(String::new(), of_cc1101);
     let settings =
         waiting_settings(node).map_or(String::new(), |what| format!("Settings   {what}\n"));
     format!(
-        "Timer      {timer}\nSlot       {slot}\nOccupancy  {occupancy}  (█ ours, ▒ in use)\n\
+        "{radio}Timer      {timer}\nSlot       {slot}\nOccupancy  {occupancy}  (█ ours, ▒ in use)\n\
          Frames     {frames}; {won} beacons sent, {lost} slots given up\n\
          Outgoing   {} queued; {sent} sent, {refused} refused, {aborted} aborted\n\
          Incoming   {} queued; {received} received, {damaged} damaged, {overflows} lost to a full queue\n\
          {settings}",
         node.outgoing, node.incoming
+    )
+}
+
+/// Why nothing goes on the air, if nothing does.
+pub fn radio_trouble(chip: &Cc1101Status) -> Option<&'static str> {
+    Some(match chip.condition {
+        Cc1101Condition::Working | Cc1101Condition::Starting => return None,
+        Cc1101Condition::Missing => "no CC1101 answers: check its power, CSn, SCK, MOSI and MISO",
+        Cc1101Condition::Miswired => {
+            "the CC1101 answers, but check GDO0 and GDO2: they may be swapped"
+        }
+        Cc1101Condition::NoFrequency => {
+            "the CC1101 is silent until `board configure --frequency` gives it one"
+        }
+        _ => "the CC1101 fails its checks: look at its supply and its crystal",
+    })
+}
+
+fn of_cc1101(chip: &Cc1101Status) -> String {
+    let Cc1101Status { power_dbm, threshold_dbm, .. } = chip;
+    let state = radio_trouble(chip).unwrap_or("the CC1101 works");
+    let frequency =
+        chip.frequency_hz.map_or(String::new(), |hz| format!("{} MHz, ", f64::from(hz) / 1e6));
+    let rule = chip
+        .raised_db
+        .map_or(String::new(), |db| format!(", which the rule has raised by {db} dB"));
+    format!(
+        "Radio      {state}; {} so far\n           {frequency}power {power_dbm} dBm, threshold {threshold_dbm} dBm{rule}\n",
+        counted(chip.faults.into(), "fault")
     )
 }
 

@@ -65,9 +65,9 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
-    arguments.network.phy.set(arguments.phy);
-    let mut scenario =
-        with(arguments.network.scenario_for(Job::Cosim)?, arguments.frames, Scenario::frames);
+    let mut scenario = arguments.network.prepared(&|it| with(it, arguments.phy, Scenario::phy))?;
+    unused::warn(&scenario, Job::Cosim);
+    scenario = with(scenario, arguments.frames, Scenario::frames);
     scenario = with(scenario, arguments.frame_time, Scenario::frame_time);
 
     scenario = if arguments.corrupt { scenario.corrupt() } else { scenario };

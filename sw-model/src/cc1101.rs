@@ -49,8 +49,6 @@ pub struct Threshold {
     /// No higher than what was asked for.
     pub dbm: f64,
     gain: u32,
-    /// Those that the threshold rule has room for.
-    steps: u32,
 }
 
 impl Modem {
@@ -68,6 +66,11 @@ impl Modem {
     /// The bit rate and twice the deviation.
     pub fn width_hz(self) -> f64 {
         self.bits_per_second() + 2.0 * if self == Self::Fast { 127e3 } else { 20.6e3 }
+    }
+
+    /// With the sync word, in seconds.
+    pub fn longest_preamble(self) -> f64 {
+        f64::from(8 * (PREAMBLE_BYTES[7] + SYNC_BYTES)) / self.bits_per_second()
     }
 
     pub fn usual_threshold_dbm(self) -> f64 {
@@ -89,23 +92,11 @@ impl Modem {
             (0..).zip(typical).map(move |(lna, at): (u32, f64)| Threshold {
                 dbm: at + f64::from(6 * digital) + f64::from(offset),
                 gain: rest | digital << 14 | lna << 11 | (offset.cast_unsigned() & 0xf),
-                steps: 2 * (3 - digital) + 1,
             })
         });
         let found = choices.find(|choice| (0.0..1.0).contains(&(dbm - choice.dbm)));
         let problem = format!("must be from {least} to {most} dBm at this bit rate, not {dbm}");
         found.filter(|_| dbm <= most).ok_or(refusal("threshold", problem))
-    }
-}
-
-impl Threshold {
-    pub fn port_values(self, rule: bool) -> [(&'static str, u32); 3] {
-        let least_rssi = 2.0 * (self.dbm + PASS_MARGIN_DB + RSSI_OFFSET_DB);
-        [
-            ("cc1101_gain", self.gain),
-            ("cc1101_least_rssi", (least_rssi as i8).cast_unsigned().into()),
-            ("cc1101_most_steps", if rule { self.steps } else { 0 }),
-        ]
     }
 }
 
@@ -131,22 +122,18 @@ impl Carrier {
         band.map(|band| Self { word, band }).ok_or(refusal("frequency", problem))
     }
 
-    /// From the driver's setting.
-    pub fn of_word(word: u32) -> Option<Self> {
+    fn of_word(word: u32) -> Option<Self> {
         Self::at((f64::from(word) * HERTZ_PER_STEP / 1e3).round() * 1e3).ok()
     }
 
     pub fn hertz(self) -> f64 {
         f64::from(self.word) * HERTZ_PER_STEP
     }
+}
 
-    pub fn power_entry(self, dbm: f64) -> Result<u8, SettingsError> {
-        Ok(BANDS[self.band].1[power_index(dbm)?])
-    }
-
-    pub fn power_dbm(self, entry: u8) -> Option<f64> {
-        BANDS[self.band].1.iter().position(|&known| known == entry).map(|at| POWERS_DBM[at])
-    }
+/// Until there is a frequency, any band's will do to remember the power by.
+fn power_entries(carrier: Option<Carrier>) -> [u8; 8] {
+    BANDS[carrier.map_or(0, |carrier| carrier.band)].1
 }
 
 fn power_index(dbm: f64) -> Result<usize, SettingsError> {
@@ -250,18 +237,47 @@ impl Tuning {
         self.on_the_bus(16 * bytes + 8, 5 * bytes)
     }
 
+    /// The settings for the frequency, the power and the threshold, which need no others to change with them.
+    pub fn dial_values(&self) -> Vec<(&'static str, u32)> {
+        let any_vco = |carrier: Carrier| carrier.hertz() / 1e6 < BANDS[carrier.band].2;
+        let power = power_entries(self.carrier)[power_index(self.power_dbm).unwrap_or(0)];
+        let least_rssi = 2.0 * (self.threshold.dbm + PASS_MARGIN_DB + RSSI_OFFSET_DB);
+        // Two steps take one of the three cuts of the digital gain.
+        let steps = 2 * (3 - (self.threshold.gain >> 14)) + 1;
+        vec![
+            ("cc1101_frequency", self.carrier.map_or(0, |carrier| carrier.word)),
+            ("cc1101_any_vco", self.carrier.is_some_and(any_vco).into()),
+            ("cc1101_power", power.into()),
+            ("cc1101_gain", self.threshold.gain),
+            ("cc1101_least_rssi", (least_rssi as i8).cast_unsigned().into()),
+            ("cc1101_most_steps", if self.threshold_rule { steps } else { 0 }),
+        ]
+    }
+
+    /// What [`Self::port_values`] came from. A power that was set by hand is taken for the least.
+    pub fn read(value: impl Fn(&str) -> u32, clock_hz: f64) -> Self {
+        let carrier = Carrier::of_word(value("cc1101_frequency"));
+        let is_set = |&entry: &u8| u32::from(entry) == value("cc1101_power");
+        let dbm = rssi_dbm(value("cc1101_least_rssi") as u8) - PASS_MARGIN_DB;
+        Self {
+            modem: if value("cc1101_slow") == 1 { Modem::Slow } else { Modem::Fast },
+            carrier,
+            power_dbm: POWERS_DBM[power_entries(carrier).iter().position(is_set).unwrap_or(0)],
+            threshold: Threshold { dbm, gain: value("cc1101_gain") & 0xffff },
+            threshold_rule: value("cc1101_most_steps") > 0,
+            response: f64::from(value("cc1101_mask_clocks").saturating_sub(1)) / clock_hz,
+            clock_hz,
+            back_to_back: value("mesh_echo") == 0,
+        }
+    }
+
     /// The value of each of the driver's `cfg_` ports.
     pub fn port_values(&self) -> Vec<(&'static str, u32)> {
-        let entry = |carrier: Carrier| carrier.power_entry(self.power_dbm).ok();
-        let any_vco = |carrier: Carrier| carrier.hertz() / 1e6 < BANDS[carrier.band].2;
         // Strobes come in the middle of the second half, from a window of a quarter of a byte.
         let stop = RX_TO_TX + 0.625 * self.byte() - self.strobe() - self.on_the_bus(1, 2);
         let mut values = vec![
-            ("cc1101_frequency", self.carrier.map_or(0, |carrier| carrier.word)),
             ("cc1101_slow", (self.modem == Modem::Slow).into()),
-            ("cc1101_any_vco", self.carrier.is_some_and(any_vco).into()),
             ("cc1101_preamble", self.preamble_code() as u32),
-            ("cc1101_power", self.carrier.and_then(entry).unwrap_or(0).into()),
             ("cc1101_spi_clocks", self.half_clocks()),
             ("cc1101_turn_clocks", self.clocks(TURN)),
             ("cc1101_lead_clocks", self.lead_clocks()),
@@ -269,7 +285,7 @@ impl Tuning {
             ("cc1101_byte_clocks", (self.byte() * self.clock_hz).round() as u32),
             ("cc1101_stop_clocks", self.clocks(stop)),
         ];
-        values.extend(self.threshold.port_values(self.threshold_rule));
+        values.extend(self.dial_values());
         values
     }
 }

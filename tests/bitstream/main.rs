@@ -1,14 +1,15 @@
+mod cc1101;
 #[path = "../common/mod.rs"]
 mod common;
+mod gates;
 mod no_pulse;
 mod three_boards;
 mod vivado;
 
 use common::Desk;
-use three_boards::{SCENARIO, find_slots_and_exchange_packets, in_icarus, in_verilator};
-
-const CELLS: &str =
-    "\"$(dirname \"$(readlink -f \"$(command -v yosys)\")\")/../share/yosys/xilinx/cells_sim.v\"";
+use gates::{Board, await_status, with_boards};
+use sstdma_verify::Fpga;
+use three_boards::{SCENARIO, find_slots_and_exchange_packets, in_verilator};
 
 /// The text without the named modules, for which `models.v` has stand-ins.
 fn without(verilog: &str, modules: &[&str]) -> String {
@@ -17,11 +18,6 @@ fn without(verilog: &str, modules: &[&str]) -> String {
         headers.filter_map(|rest| rest.split(['(', ' ']).next()).any(|name| modules.contains(&name))
     };
     verilog.split_inclusive("endmodule").filter(|text| !is_replaced(text)).collect()
-}
-
-fn write_cells(desk: &Desk) {
-    let cells = desk.shell(&format!("cat {CELLS}")).exits(0).stdout;
-    desk.write("cells.v", without(&cells, &["RAMB18E1", "IBUFDS", "BUFG"]));
 }
 
 #[test]
@@ -37,13 +33,37 @@ fn the_node_builds_and_its_netlist_works() {
         .run(&format!("board flash {} --jtag ft232", common::quote(&desk.path("one/node.bit"))))
         .exits(0);
 
-    // The RAM model has no parameters for initial contents, and none are set.
-    let script = "read_json one/node.json; hierarchy -top sstdma_top -purge_lib; splitnets; opt_clean -purge; \
-                  write_verilog -noattr netlist.v";
-    desk.shell(&format!("yosys -q -p '{script}'")).exits(0);
-    desk.write("netlist.v", without(&desk.read("netlist.v"), &["sstdma_rings"]));
-    write_cells(&desk);
-    find_slots_and_exchange_packets(&desk, &in_icarus("netlist.v cells.v"));
+    let fpga = Fpga::load(&desk.path("one/node.json"), "xilinx").unwrap();
+    let inputs = ["radio_carrier", "radio_data_in", "radio_pulse_in"].map(|port| fpga.net(port, 0));
+    let outputs = [("radio_tx_en", 0), ("radio_data_out", 0), ("radio_pulse_out", 0)];
+    let wires = |_, boards: &mut [Board]| {
+        for board in 0..3 {
+            let others = boards[(board + 1) % 3].outputs | boards[(board + 2) % 3].outputs;
+            (0..)
+                .zip(inputs)
+                .for_each(|(bit, net)| boards[board].fpga.set(net, others >> bit & 1 == 1));
+        }
+    };
+    with_boards(&desk, (&fpga, 3, &outputs), wires, || {
+        for flags in ["0 --pulse-source", "1", "2"] {
+            desk.run(&format!("board configure --enable --port ./{flags}")).exits(0);
+        }
+        let full = |port| {
+            await_status(&desk, port, |it| {
+                it["slot"].is_number() && it["occupancy"] == serde_json::json!([true, true, true])
+            })
+        };
+        let slots = ["./0", "./1", "./2"].map(|port| 1 << full(port)["slot"].as_u64().unwrap());
+        assert_eq!(slots.iter().sum::<u32>(), 0b111);
+        for (sender, text) in [(0, "a}~"), (1, "b"), (2, "cc")] {
+            desk.run(&format!("board send --port ./{sender} {text}")).exits(0);
+            for other in [1, 2].map(|step| (sender + step) % 3) {
+                let ran =
+                    desk.run(&format!("board receive --port ./{other} --count 1 --timeout 60s"));
+                assert_eq!(ran.exits(0).stdout, format!("{text}\n"));
+            }
+        }
+    });
 }
 
 /// Gives the files that simulate it.
@@ -112,11 +132,11 @@ fn the_mesh_is_small_and_fast() {
 #[test]
 fn what_the_board_cannot_do_is_refused_before_any_tool_runs() {
     let desk = Desk::new();
-    desk.write("clock.toml", "[timing]\nclock = '50MHz'")
+    desk.write("clock.toml", "[timing]\nclock = '47.11MHz'")
         .write("long.toml", "timing.max_bytes = 255");
     desk.write("baud.toml", "board.baud = 9000000\nboard.bit_rate = '7Mbit/s'");
     for (flags, cause) in [
-        ("clock.toml", "clock.toml:2: the board's clock is 100 MHz"),
+        ("clock.toml", "clock.toml:2: board xem7010 cannot make 47.11 MHz"),
         ("long.toml", "long.toml:1: the board's queues hold packets of at most 254"),
         ("baud.toml", "baud.toml:2: the clock cannot make this bit_rate"),
         (

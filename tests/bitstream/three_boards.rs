@@ -87,15 +87,7 @@ pub struct Seen {
     pub slots: Vec<(usize, u64)>,
 }
 
-/// The command that simulates them. `sources` gives module `sstdma_top` and the cells that it uses.
-pub fn in_icarus(sources: &str) -> String {
-    format!(
-        "iverilog -s three_boards -o boards.vvp three_boards.v models.v {sources} 2>warnings.txt \
-         && vvp -n boards.vvp"
-    )
-}
-
-/// The same, twenty times as fast once it is compiled. It cannot show an undefined value.
+/// The command that simulates them. `sources` gives module `sstdma_top`.
 pub fn in_verilator(parameters: &str, sources: &str) -> String {
     format!(
         "verilator --binary --top-module three_boards -Wno-fatal --output-split 0 \

@@ -1,8 +1,8 @@
 use crate::data;
-use sstdma_bsp::design::Kind;
+use sstdma_bsp::boards::{BoardFile, Wiring};
+
 use sstdma_bsp::fasm::{Database, assemble};
 use sstdma_toolchain::DataFiles;
-use std::collections::HashSet;
 
 fn read(name: &str) -> String {
     std::fs::read_to_string(data(&format!("xem7010/{name}"))).unwrap()
@@ -10,7 +10,9 @@ fn read(name: &str) -> String {
 
 #[test]
 fn the_assembler_gives_the_words_that_project_x_rays_own_does() {
-    let database = Database::open(&DataFiles::XRAY_DATABASE.find().unwrap()).unwrap();
+    let database =
+        Database::open(&DataFiles::XRAY_DATABASE.find().unwrap(), &BoardFile::xem7010().fpga)
+            .unwrap();
     let frames = assemble(&read("counter.fasm"), &database).unwrap();
     let lines = frames
         .set_words()
@@ -19,22 +21,24 @@ fn the_assembler_gives_the_words_that_project_x_rays_own_does() {
 }
 
 #[test]
-fn every_pin_is_on_the_chip_and_where_the_connector_says() {
+fn every_pin_is_on_the_chip_and_where_the_manual_says_on_the_connector() {
     let (package, expansion) = (read("package_pins.csv"), read("expansion_pins.csv"));
-    for design in [Kind::Node, Kind::Testbed] {
-        let mut used = HashSet::new();
-        for pin in design.pins() {
-            assert!(used.insert(pin.package_pin), "{pin:?} is used twice");
-            assert!(
-                package.lines().any(|row| row.starts_with(&format!("{},", pin.package_pin))),
-                "{pin:?}"
-            );
-            assert_eq!(
-                pin.mc2.is_some(),
-                pin.port.starts_with("radio") || pin.port.starts_with("uart")
-            );
-            let row = pin.mc2.map(|number| format!("MC2,{number},{},15", pin.package_pin));
-            assert!(row.is_none_or(|row| expansion.lines().any(|line| line == row)), "{pin:?}");
+    let manual =
+        [include_str!("../../docs/board.md"), include_str!("../../docs/cc1101.md")].concat();
+    for wiring in [Wiring::SerialPhy, Wiring::Cc1101] {
+        for pin in BoardFile::xem7010().pins(wiring).unwrap() {
+            let name = &pin.package_pin;
+            assert!(package.lines().any(|row| row.starts_with(&format!("{name},"))), "{pin:?}");
+            let row = expansion.lines().find_map(|row| row.strip_suffix(&format!(",{name},15")));
+            let number = row.and_then(|row| row.strip_prefix("MC2,"));
+            let is_wired =
+                ["radio", "uart", "cc1101"].iter().any(|start| pin.port.starts_with(start));
+            assert_eq!(number.is_some(), is_wired, "{pin:?}");
+            let cells = number.map(|number| match pin.port.starts_with("cc1101") {
+                true => format!("| {number} ({name}) |"),
+                false => format!("| {number} | {name} |"),
+            });
+            assert!(cells.is_none_or(|cells| manual.contains(&cells)), "{pin:?}");
         }
     }
 }

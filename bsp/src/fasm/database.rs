@@ -1,6 +1,7 @@
 //! Project X-Ray's description of the chip: where tiles are, and which bits a feature has.
 
 use super::FasmError;
+use crate::boards::Fpga;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -84,10 +85,10 @@ fn json<T: DeserializeOwned>(path: &Path) -> Result<T, FasmError> {
 }
 
 impl Database {
-    /// `folder` is the database's `artix7`.
-    pub fn open(folder: &Path) -> Result<Self, FasmError> {
-        let tiles = json(&folder.join(crate::FABRIC).join("tilegrid.json"))?;
-        Ok(Self { folder: folder.to_owned(), tiles, banks: banks(&folder.join(crate::PART))? })
+    /// `folder` is that of the chip's family, such as `artix7`.
+    pub fn open(folder: &Path, fpga: &Fpga) -> Result<Self, FasmError> {
+        let tiles = json(&folder.join(fpga.fabric()).join("tilegrid.json"))?;
+        Ok(Self { folder: folder.to_owned(), tiles, banks: banks(&folder.join(fpga.open_part()))? })
     }
 
     pub(super) fn tile_type(&self, kind: &str) -> Result<TileType, FasmError> {

@@ -1,17 +1,20 @@
 //! From Verilog to a bitstream, or to figures for area and speed.
 
+mod lattice;
 mod open;
 mod synth;
 mod tools;
 mod vivado;
+mod xc7;
 
 pub use open::OpenFlow;
-pub use synth::{Target, synthesis_files, synthesize};
+pub use synth::{measured_chip, synthesis_files, synthesize};
 pub use vivado::build_with_vivado;
 
+use crate::boards::Family;
 use crate::design::Design;
 use crate::fasm::FasmError;
-use crate::gateware::PRIMITIVES;
+use sstdma_input::InputError;
 use sstdma_toolchain::{OutputError, ToolError, write_sealed};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,6 +24,9 @@ const PRIMITIVES_FILE: &str = "sstdma_primitives.v";
 
 #[derive(Debug, thiserror::Error)]
 pub enum FlowError {
+    /// The board's file is wrong.
+    #[error(transparent)]
+    Board(#[from] InputError),
     #[error(transparent)]
     Output(#[from] OutputError),
     #[error(transparent)]
@@ -55,21 +61,27 @@ pub struct Files {
 }
 
 pub fn build_files(design: &Design, with_vivado: bool) -> Files {
-    let (script, endings, logs): (&[&str], &[&str], &[&str]) = match with_vivado {
-        true => (
-            &["build.tcl"],
-            &["results", "unchecked.bit", "utilization.rpt", "timing.rpt"],
-            &["vivado.log"],
-        ),
-        false => (
-            &[],
-            &["json", "fasm", "frames", "unchecked", "readback"],
-            &["yosys.log", "nextpnr.log", "xc7frames2bit.log", "bitread.log"],
-        ),
-    };
+    let (script, endings, logs): (&[&str], &[&str], &[&str]) =
+        match design.platform.board.fpga.family {
+            _ if with_vivado => (
+                &["build.tcl"],
+                &["results", "unchecked.bit", "utilization.rpt", "timing.rpt"],
+                &["vivado.log"],
+            ),
+            Family::Ecp5 | Family::Ice40 => {
+                (&[], &["json", "routed", "unchecked"], &["yosys.log", "nextpnr.log", "pack.log"])
+            }
+            Family::Xc7 => (
+                &[],
+                &["json", "fasm", "frames", "unchecked", "readback"],
+                &["yosys.log", "nextpnr.log", "xc7frames2bit.log", "bitread.log"],
+            ),
+        };
     let constraints = design.constraints.iter().map(|(name, _)| name.as_str());
     let sources = constraints.chain([DESIGN_FILE, PRIMITIVES_FILE]).chain(script.iter().copied());
-    let endings = ["bit", "bit.previous"].iter().chain(endings);
+    let ending = design.platform.board.fpga.bitstream_ending();
+    let previous = format!("{ending}.previous");
+    let endings = [ending, &previous].into_iter().chain(endings.iter().copied());
     let copies = vivado::FRONTPANEL_FILES.iter().filter(|_| design.uses_frontpanel);
     let products = endings.map(|ending| format!("{}.{ending}", design.kind.name()));
     Files {
@@ -82,17 +94,24 @@ pub fn build_files(design: &Design, with_vivado: bool) -> Files {
 struct Workspace<'a> {
     folder: &'a Path,
     name: &'static str,
+    /// The bitstream's.
+    ending: &'static str,
 }
 
 impl<'a> Workspace<'a> {
     /// Writes the sources. An older bitstream is set aside, so that it cannot pass for the new one.
     fn prepare(folder: &'a Path, design: &Design) -> Result<Self, FlowError> {
-        let workspace = Self { folder, name: design.kind.name() };
-        let old = workspace.path("bit");
+        let ending = design.platform.board.fpga.bitstream_ending();
+        let workspace = Self { folder, name: design.kind.name(), ending };
+        let old = workspace.path(ending);
         if old.exists() {
-            fs::rename(&old, workspace.path("bit.previous")).map_err(OutputError::at(&old))?;
+            fs::rename(&old, workspace.path(&format!("{ending}.previous")))
+                .map_err(OutputError::at(&old))?;
         }
-        let mut files = vec![(DESIGN_FILE, design.verilog.as_str()), (PRIMITIVES_FILE, PRIMITIVES)];
+        let mut files = vec![
+            (DESIGN_FILE, design.verilog.as_str()),
+            (PRIMITIVES_FILE, &design.platform.primitives),
+        ];
         files.extend(design.constraints.iter().map(|(name, text)| (name.as_str(), text.as_str())));
         write_sealed(folder, &files)?;
         Ok(workspace)
@@ -107,7 +126,7 @@ impl<'a> Workspace<'a> {
     }
 
     fn publish(&self, draft: &Path) -> Result<PathBuf, FlowError> {
-        let path = self.path("bit");
+        let path = self.path(self.ending);
         fs::rename(draft, &path).map_err(OutputError::at(&path))?;
         Ok(path)
     }

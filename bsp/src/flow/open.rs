@@ -1,39 +1,46 @@
-//! Yosys, nextpnr, our FASM assembler and xc7frames2bit.
+//! Yosys, nextpnr, and then what the chip's family needs to make a bitstream.
 
-use super::tools::{Netlist, SYNTH_XILINX, hold_violation, routed_fmax};
-use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
-use crate::PART;
-use crate::design::{CLOCK_HZ, Design, TOP};
-use crate::fasm::{Database, Frames, assemble};
-use sstdma_toolchain::{DataFiles, Program, Tool, ToolError, write_whole};
-use std::path::{Path, PathBuf};
+use super::tools::{Netlist, hold_violation, overflow, routed_fmax, synthesis};
+use super::xc7::{self, Xc7Tools};
+use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, lattice, read};
+use crate::boards::Family;
+use crate::design::{Design, Platform, TOP};
+use sstdma_toolchain::{Program, Tool};
+use std::path::Path;
 
 /// Placement is random, so a near miss is worth another try. The seeds are fixed.
 const PLACEMENTS: u32 = 3;
 const NEAR_MISS: f64 = 0.85;
 
-/// The open flow's programs and data, all found before anything is run.
+enum Packer {
+    Xc7(Box<Xc7Tools>),
+    Lattice(Program),
+}
+
+/// The open flow's programs and data for one board, all found before anything is run.
 pub struct OpenFlow {
     yosys: Program,
     nextpnr: Program,
-    frames_to_bit: Program,
-    bitread: Program,
-    chip_database: PathBuf,
-    xray_database: PathBuf,
+    packer: Packer,
     pub required_mhz: f64,
 }
 
 impl OpenFlow {
-    pub fn find() -> Result<Self, ToolError> {
-        Ok(Self {
-            yosys: Tool::YOSYS.find()?,
-            nextpnr: Tool::NEXTPNR_XILINX.find()?,
-            frames_to_bit: Tool::FRAMES_TO_BIT.find()?,
-            bitread: Tool::BITREAD.find()?,
-            chip_database: DataFiles::CHIP_DATABASE.find()?,
-            xray_database: DataFiles::XRAY_DATABASE.find()?,
-            required_mhz: f64::from(CLOCK_HZ) / 1e6,
-        })
+    /// It also checks that the chip has the board's pins.
+    pub fn find(platform: &Platform) -> Result<Self, FlowError> {
+        let (board, yosys) = (&platform.board, Tool::YOSYS.find()?);
+        let (nextpnr, packer) = match board.fpga.family {
+            Family::Xc7 => {
+                (Tool::NEXTPNR_XILINX.find()?, Packer::Xc7(Xc7Tools::find(board)?.into()))
+            }
+            Family::Ecp5 => (Tool::NEXTPNR_ECP5.find()?, Packer::Lattice(Tool::ECPPACK.find()?)),
+            Family::Ice40 => (Tool::NEXTPNR_ICE40.find()?, Packer::Lattice(Tool::ICEPACK.find()?)),
+        };
+        match packer {
+            Packer::Xc7(_) => xc7::check_pins(board, &platform.pins)?,
+            Packer::Lattice(_) => lattice::check_pins(&nextpnr, platform)?,
+        }
+        Ok(Self { yosys, nextpnr, packer, required_mhz: f64::from(platform.clock_hz) / 1e6 })
     }
 
     /// Calls `stage` as each one begins.
@@ -46,21 +53,31 @@ impl OpenFlow {
         let workspace = Workspace::prepare(folder, design)?;
         stage("synthesizing (Yosys)");
         let area = self.synthesize(&workspace, design)?;
-        let fmax_mhz = self.place_and_route(&workspace, stage)?;
-        stage("assembling frames");
-        let frames = self.assemble(&workspace)?;
-        stage("writing the bitstream and reading it back");
-        Ok(Built { bitstream: self.pack(&workspace, &frames)?, area, fmax_mhz })
+        let fmax_mhz = self.place_and_route(&workspace, design, stage)?;
+        let bitstream = match &self.packer {
+            Packer::Xc7(tools) => {
+                stage("assembling frames");
+                let frames = tools.assemble(&workspace)?;
+                stage("writing the bitstream and reading it back");
+                tools.pack(&workspace, &frames)?
+            }
+            Packer::Lattice(packer) => {
+                stage("writing the bitstream");
+                lattice::pack(packer, &workspace)?
+            }
+        };
+        Ok(Built { bitstream, area, fmax_mhz })
     }
 
     fn synthesize(&self, workspace: &Workspace, design: &Design) -> Result<Area, FlowError> {
         let script = format!(
-            "read_verilog {DESIGN_FILE} {PRIMITIVES_FILE}; {SYNTH_XILINX} -top {TOP}; write_json {}",
+            "read_verilog {DESIGN_FILE} {PRIMITIVES_FILE}; {} -top {TOP}; write_json {}",
+            synthesis(design.platform.board.fpga.family),
             workspace.file("json")
         );
         self.yosys.run_logged(workspace.folder, &["-p", &script], "yosys.log")?;
         let netlist = Netlist::read(&workspace.path("json"))?;
-        let pins = design.kind.pins();
+        let pins = &design.platform.pins;
         match netlist
             .port_bits(TOP)
             .into_iter()
@@ -74,24 +91,33 @@ impl OpenFlow {
     fn place_and_route(
         &self,
         workspace: &Workspace,
+        design: &Design,
         stage: &mut dyn FnMut(&str),
     ) -> Result<f64, FlowError> {
         let (required, log) = (self.required_mhz, workspace.folder.join("nextpnr.log"));
-        let (xdc, fasm) =
-            (format!("xdc={}", workspace.file("xdc")), format!("fasm={}", workspace.file("fasm")));
-        let (netlist, chip) = (workspace.file("json"), self.chip_database.to_string_lossy());
+        let (netlist, fpga) = (workspace.file("json"), &design.platform.board.fpga);
+        let of_the_chip = match &self.packer {
+            Packer::Xc7(tools) => tools.router_arguments(workspace),
+            Packer::Lattice(_) => lattice::router_arguments(fpga, workspace.name),
+        };
         let mut best: f64 = 0.0;
         for seed in 1..=PLACEMENTS {
             stage(&format!("placing and routing (nextpnr, seed {seed})"));
             let (frequency, seed) = (required.to_string(), seed.to_string());
-            let arguments = [
-                &["--device", PART, "--chipdb", &chip, "--json", &netlist, "-o", &xdc, "-o", &fasm]
-                    [..],
-                &["--router", "router2", "--freq", &frequency, "--seed", &seed],
-                // The loops are the ring oscillators. Timing is judged below.
-                &["--ignore-loops", "--timing-allow-fail"],
-            ];
-            self.nextpnr.run_logged(workspace.folder, &arguments.concat(), "nextpnr.log")?;
+            let mut arguments = Vec::from_iter(of_the_chip.iter().map(String::as_str));
+            arguments.extend(["--json", &netlist, "--freq", &frequency, "--seed", &seed]);
+            // The loops are the ring oscillators. Timing is judged below.
+            arguments.extend(["--ignore-loops", "--timing-allow-fail"]);
+            let routed = self.nextpnr.run_logged(workspace.folder, &arguments, "nextpnr.log");
+            if let Some(need) =
+                read(&log).ok().as_deref().and_then(overflow).filter(|_| routed.is_err())
+            {
+                return Err(FlowError::Check(format!(
+                    "the design does not fit {}: it needs {need}",
+                    fpga.part
+                )));
+            }
+            routed?;
             best = best.max(routed_fmax(&log)?);
             if let Some(source) = hold_violation(&read(&log)?) {
                 return Err(FlowError::Check(format!(
@@ -107,37 +133,5 @@ impl OpenFlow {
         Err(FlowError::Check(format!(
             "timing missed: {best} MHz of {required} MHz; {log} has the critical path"
         )))
-    }
-
-    fn assemble(&self, workspace: &Workspace) -> Result<Frames, FlowError> {
-        let (file, fasm) = (workspace.path("fasm"), read(&workspace.path("fasm"))?);
-        let frames =
-            Database::open(&self.xray_database).and_then(|database| assemble(&fasm, &database));
-        frames.map_err(|cause| FlowError::Fasm { file, cause })
-    }
-
-    fn pack(&self, workspace: &Workspace, frames: &Frames) -> Result<PathBuf, FlowError> {
-        let part_file = self.xray_database.join(PART).join("part.yaml");
-        let part = ["--part_file", &part_file.to_string_lossy()];
-        let (text, draft, dump) =
-            (workspace.file("frames"), workspace.file("unchecked"), workspace.file("readback"));
-        write_whole(&workspace.path("frames"), frames.to_text())?;
-        let arguments =
-            [&part[..], &["--part_name", PART, "--frm_file", &text, "--output_file", &draft]];
-        self.frames_to_bit.run_logged(
-            workspace.folder,
-            &arguments.concat(),
-            "xc7frames2bit.log",
-        )?;
-        let arguments = [&part[..], &["-z", "-o", &dump, &draft]];
-        self.bitread.run_logged(workspace.folder, &arguments.concat(), "bitread.log")?;
-
-        let read_back = Frames::from_bitread(&read(&workspace.path("readback"))?);
-        if !read_back.is_some_and(|read_back| read_back.set_words().eq(frames.set_words())) {
-            return Err(FlowError::Check(
-                "the bitstream does not hold the frames that went in".into(),
-            ));
-        }
-        workspace.publish(&workspace.path("unchecked"))
     }
 }

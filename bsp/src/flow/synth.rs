@@ -1,28 +1,21 @@
 //! Area and routed speed of the core or the mesh alone.
 
-use super::tools::{Netlist, SYNTH_XILINX, routed_fmax};
+use super::tools::{Netlist, routed_fmax, synthesis};
 use super::{Area, Files, FlowError};
-use crate::PART;
+use crate::boards::Family;
 use sstdma_hdl::top_ports;
 use sstdma_toolchain::{DataFiles, Tool, write_sealed};
 use std::path::Path;
 
+const PART: &str = "xc7a50tfgg484-1";
 const XC7_PINS: [(&str, &str); 3] = [("clock", "K18"), ("serial_in", "N18"), ("serial_out", "N19")];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Xc7,
-    Ecp5,
-    Ice40,
-}
-
-impl Target {
-    pub fn chip(self) -> &'static str {
-        match self {
-            Self::Xc7 => PART,
-            Self::Ecp5 => "LFE5U-25F-6",
-            Self::Ice40 => "iCE40HX8K",
-        }
+/// The chip that stands for a family.
+pub fn measured_chip(family: Family) -> &'static str {
+    match family {
+        Family::Xc7 => PART,
+        Family::Ecp5 => "LFE5U-25F-6",
+        Family::Ice40 => "iCE40HX8K",
     }
 }
 
@@ -65,13 +58,13 @@ pub fn synthesis_files() -> Files {
 pub fn synthesize(
     module: &str,
     verilog: &str,
-    target: Target,
+    target: Family,
     folder: &Path,
     stage: &mut dyn FnMut(&str),
 ) -> Result<(Area, f64), FlowError> {
     let chip_database;
-    let (router, synthesis, device) = match target {
-        Target::Xc7 => {
+    let (router, device) = match target {
+        Family::Xc7 => {
             chip_database = DataFiles::CHIP_DATABASE.find()?.to_string_lossy().into_owned();
             let device = vec![
                 "--device",
@@ -83,10 +76,10 @@ pub fn synthesize(
                 "--router",
                 "router2",
             ];
-            (Tool::NEXTPNR_XILINX, SYNTH_XILINX, device)
+            (Tool::NEXTPNR_XILINX, device)
         }
-        Target::Ecp5 => (Tool::NEXTPNR_ECP5, "synth_ecp5", vec!["--25k", "--package", "CABGA256"]),
-        Target::Ice40 => (Tool::NEXTPNR_ICE40, "synth_ice40", vec!["--hx8k", "--package", "ct256"]),
+        Family::Ecp5 => (Tool::NEXTPNR_ECP5, vec!["--25k", "--package", "CABGA256"]),
+        Family::Ice40 => (Tool::NEXTPNR_ICE40, vec!["--hx8k", "--package", "ct256"]),
     };
     let (yosys, router) = (Tool::YOSYS.find()?, router.find()?);
 
@@ -100,8 +93,9 @@ pub fn synthesize(
 
     stage("synthesizing (Yosys)");
     let script = format!(
-        "read_verilog harness.v; setattr -mod -set keep_hierarchy 1 {module}; {synthesis} -top harness; \
-         write_json harness.json"
+        "read_verilog harness.v; setattr -mod -set keep_hierarchy 1 {module}; {} -top harness; \
+         write_json harness.json",
+        synthesis(target)
     );
     yosys.run_logged(folder, &["-p", &script], "yosys.log")?;
     let area = Netlist::read(&folder.join("harness.json"))?.area(module);

@@ -1,12 +1,20 @@
 //! Reads what Yosys and nextpnr write.
 
 use super::{Area, FlowError, read};
+use crate::boards::Family;
 use serde::Deserialize;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-/// Shift-register LUTs would swallow synchronizers. `-abc9` is left out since it can crash 0.23.
-pub(super) const SYNTH_XILINX: &str = "synth_xilinx -flatten -nosrl -nodsp -arch xc7";
+/// Yosys's command.
+pub(super) fn synthesis(family: Family) -> &'static str {
+    match family {
+        // Shift-register LUTs would swallow synchronizers. `-abc9` is left out since it can crash 0.23.
+        Family::Xc7 => "synth_xilinx -flatten -nosrl -nodsp -arch xc7",
+        Family::Ecp5 => "synth_ecp5",
+        Family::Ice40 => "synth_ice40",
+    }
+}
 
 #[derive(Deserialize)]
 pub(super) struct Netlist {
@@ -65,7 +73,7 @@ impl Netlist {
                 area.luts += 4;
             } else if is(&["FD", "TRELLIS_FF", "SB_DFF"]) {
                 area.flip_flops += 1;
-            } else if is(&["RAMB"]) {
+            } else if is(&["RAMB", "DP16KD", "PDPW16KD", "SB_RAM"]) {
                 area.block_rams += 1;
             } else if is(&["sstdma"]) {
                 self.add_area(&cell.kind, area);
@@ -87,6 +95,17 @@ pub(super) fn routed_fmax(log: &Path) -> Result<f64, FlowError> {
     }
     let slowest = latest.into_values().reduce(f64::min);
     slowest.ok_or_else(|| FlowError::Check(format!("{} reports no clock", log.display())))
+}
+
+/// What the chip has too few of, from a line such as `Info: ICESTORM_LC: 6000/ 5280 113%`.
+pub(super) fn overflow(log: &str) -> Option<String> {
+    log.lines().filter(|line| line.ends_with('%')).find_map(|line| {
+        let (kind, counts) = line.strip_prefix("Info:")?.split_once(':')?;
+        let (used, rest) = counts.split_once('/')?;
+        let number = |text: &str| text.split_whitespace().next()?.parse::<u64>().ok();
+        let (used, there) = (number(used)?, number(rest)?);
+        (used > there).then(|| format!("{used} {}, and the chip has {there}", kind.trim()))
+    })
 }
 
 /// Where the first path that breaks a hold time begins. The ring oscillators' paths are

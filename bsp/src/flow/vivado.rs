@@ -1,8 +1,8 @@
 //! The vendor's flow, driven by `build.tcl`.
 
 use super::{Area, Built, DESIGN_FILE, FlowError, PRIMITIVES_FILE, Workspace, read};
-use crate::PART;
-use crate::design::{CLOCK_HZ, Design, TOP};
+
+use crate::design::{Design, TOP};
 use sstdma_toolchain::{Tool, ToolError, write_sealed, write_whole};
 use std::path::Path;
 
@@ -15,13 +15,14 @@ pub fn build_with_vivado(
     folder: &Path,
     stage: &mut dyn FnMut(&str),
 ) -> Result<Built, FlowError> {
+    super::xc7::check_pins(&design.platform.board, &design.platform.pins)?;
     let workspace = Workspace::prepare(folder, design)?;
     let vendor_files = if design.uses_frontpanel { &FRONTPANEL_FILES[..] } else { &[] };
     let script = include_str!("build.tcl")
         .replace("@DESIGN@", workspace.name)
         .replace("@SOURCES@", &[&[DESIGN_FILE, PRIMITIVES_FILE], vendor_files].concat().join(" "))
         .replace("@TOP@", TOP)
-        .replace("@PART@", PART);
+        .replace("@PART@", &design.platform.board.fpga.part);
     write_sealed(folder, &[("build.tcl", &script)])?;
     // It is absent unless an earlier run left it, and then it must not be read as this run's.
     let _ = std::fs::remove_file(workspace.path("results"));
@@ -47,7 +48,7 @@ pub fn build_with_vivado(
                 flip_flops: flip_flops as u64,
                 block_rams: block_rams as u64,
             };
-            let fmax_mhz = 1e3 / (1e9 / f64::from(CLOCK_HZ) - setup);
+            let fmax_mhz = 1e3 / (1e9 / f64::from(design.platform.clock_hz) - setup);
             Ok(Built { bitstream: workspace.path("bit"), area, fmax_mhz })
         }
         _ => Err(ran.err().unwrap_or_else(|| vivado.failure("it wrote no bitstream")).into()),

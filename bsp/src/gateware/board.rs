@@ -1,9 +1,7 @@
-//! What both designs need from the chip: a clock, a reset and noise.
+//! What every design needs from the chip: a clock, a reset and noise.
 
 use rust_hdl::prelude::*;
 use sstdma_hdl::Synchronizer;
-
-pub(crate) const PRIMITIVES: &str = include_str!("primitives.v");
 
 fn primitive(name: &str) -> Verilog {
     Verilog::Blackbox(BlackBox { code: String::new(), name: name.into() })

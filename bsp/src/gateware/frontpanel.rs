@@ -1,8 +1,9 @@
-//! Both designs with FrontPanel in place of the UART, on rust-hdl-bsp-ok-xem7010's host and pipes.
+//! The designs with FrontPanel in place of the UART, on rust-hdl-bsp-ok-xem7010's host and pipes.
 //!
 //! The clock stays ours: that crate's has no lock output, and the transmitter must wait for lock.
 
 use super::board::Board;
+use super::cc1101_node::{Cc1101Node, PulsePins};
 use super::host_link::HostSide;
 use super::node::{Node, RadioPins};
 use super::pipe_bridge::PipeBridge;
@@ -13,17 +14,17 @@ use rust_hdl_bsp_ok_xem7010::xem7010::XEM7010;
 use rust_hdl_ok_core::core::prelude::{
     OpalKellyBSP, OpalKellyHost, OpalKellyHostInterface, PipeIn, PipeOut,
 };
-use sstdma_hdl::with_defaults;
+use sstdma_hdl::{Cc1101Pins, with_defaults};
 
 macro_rules! top {
-    ($top:ident, $design:ident $(, $radio:ident: $pins:ident)?) => {
+    ($top:ident, $design:ident $(, $radio:ident: $pins:ident)*) => {
         #[derive(LogicBlock)]
         pub(crate) struct $top {
             pub clock_p: Signal<In, Clock>,
             pub clock_n: Signal<In, Clock>,
             pub led: Signal<Out, Bits<8>>,
             pub hi: OpalKellyHostInterface,
-            $(pub $radio: $pins,)?
+            $(pub $radio: $pins,)*
             board: Board,
             usb: OpalKellyHost,
             pipe_in: PipeIn,
@@ -37,7 +38,7 @@ macro_rules! top {
                 with_defaults!(Self {
                     hi: XEM7010::hi(), usb: XEM7010::ok_host(), inner: inner,
                     pipe_in: PipeIn::new(PIPE_IN), pipe_out: PipeOut::new(PIPE_OUT);
-                    clock_p, clock_n, led, board, bridge $(, $radio)?
+                    clock_p, clock_n, led, board, bridge $(, $radio)*
                 })
             }
         }
@@ -64,10 +65,11 @@ macro_rules! top {
                 self.inner.reset.next = self.board.reset.val();
                 self.inner.noise.next = self.board.noise.val();
                 self.led.next = self.inner.led.val();
-                $($pins::link(&mut self.$radio, &mut self.inner.$radio);)?
+                $($pins::link(&mut self.$radio, &mut self.inner.$radio);)*
             }
         }
     };
 }
 top!(NodeUsbTop, Node, radio: RadioPins);
+top!(Cc1101NodeUsbTop, Cc1101Node, radio: PulsePins, cc1101: Cc1101Pins);
 top!(TestbedUsbTop, Testbed);

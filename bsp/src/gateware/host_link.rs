@@ -255,8 +255,9 @@ impl Logic for HostLink {
                 self.word.d.next = self.word.q.val() << 8;
             } else if self.step.q.val() == Step::Packet {
                 self.offset.d.next = self.offset.q.val() + 1;
+                // A peek with 1 asks for the RSSI too, which is one more byte of the cell.
                 if self.offset.q.val() == 1 {
-                    self.length.d.next = self.incoming.data.val();
+                    self.length.d.next = self.incoming.data.val() + (self.argument.q.val() & 1);
                 }
             } else if self.reads.val() {
                 self.step.d.next = Step::Word;

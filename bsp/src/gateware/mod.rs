@@ -1,6 +1,9 @@
-//! The two designs for the board, in rust-hdl apart from the vendor primitives in `primitives.v`.
+//! The designs for the boards, in rust-hdl apart from the vendors' `primitives`.
 
+mod backbone;
 mod board;
+mod cc1101_node;
+mod cc1101_registers;
 mod crc;
 mod framing;
 #[cfg(feature = "frontpanel")]
@@ -12,15 +15,19 @@ mod phy_receiver;
 mod phy_transmitter;
 #[cfg(feature = "frontpanel")]
 mod pipe_bridge;
+mod primitives;
 mod queue_streams;
 mod station;
 mod testbed;
 #[cfg(test)]
 mod tests;
+mod top;
 mod uart;
 
-pub(crate) use board::PRIMITIVES;
+pub(crate) use cc1101_node::Cc1101Node;
 #[cfg(unix)]
 pub(crate) use host_link::HostLink;
-pub(crate) use node::{Node, NodeTop};
-pub(crate) use testbed::{Testbed, TestbedTop};
+pub(crate) use node::Node;
+pub(crate) use primitives::primitives;
+pub(crate) use testbed::Testbed;
+pub(crate) use top::{Cc1101NodeTop, NodeTop, TestbedTop, with_ports};

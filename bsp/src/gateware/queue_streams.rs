@@ -55,12 +55,14 @@ impl Logic for Feeder {
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
 enum Storing {
     Payload,
+    Rssi,
     Tag,
     Length,
     Commit,
 }
 
-/// Stores each packet that comes in. Its tag is 1 if its checksum was good.
+/// Stores each packet that comes in. Its tag is 1 if its checksum was good. Its RSSI follows it, where
+/// the cell has room.
 #[derive(LogicBlock, Default)]
 pub(super) struct Collector {
     pub clock: Signal<In, Clock>,
@@ -70,6 +72,7 @@ pub(super) struct Collector {
     pub data: Signal<In, Bits<8>>,
     pub last: Signal<In, Bit>,
     pub ok: Signal<In, Bit>,
+    pub rssi: Signal<In, Bits<8>>,
     /// Strobe: the queue was full.
     pub overflowed: Signal<Out, Bit>,
     has_room: Signal<Local, Bit>,
@@ -103,8 +106,14 @@ impl Logic for Collector {
                     self.intact.d.next = 0.into();
                 }
                 if self.valid.val() & self.last.val() {
-                    self.storing.d.next = Storing::Tag;
+                    self.storing.d.next = Storing::Rssi;
                 }
+            }
+            Storing::Rssi => {
+                self.queue.write.next = self.has_room.val();
+                self.queue.offset.next = self.bytes.q.val() + 2;
+                self.queue.data.next = self.rssi.val();
+                self.storing.d.next = Storing::Tag;
             }
             Storing::Tag => self.storing.d.next = Storing::Length,
             Storing::Length => {

@@ -1,9 +1,7 @@
 //! Design `testbed`: many MACs on a medium inside the chip.
 
-use super::board::Board;
-use super::host_link::{HostBytes, HostLink, HostSide};
+use super::host_link::{HostBytes, HostLink};
 use super::station::Station;
-use super::uart::Uart;
 use crate::registers::testbed as map;
 use rust_hdl::prelude::*;
 use sstdma_hdl::registers::{Heading, PowerUp, SettingsBank, Stored, Trigger, View};
@@ -173,45 +171,5 @@ impl Logic for Testbed {
             | self.frame_view.read.val()
             | self.converged_view.read.val();
         self.link.read.next = self.read_data.q.val();
-    }
-}
-
-#[derive(LogicBlock)]
-pub(crate) struct TestbedTop {
-    pub clock_p: Signal<In, Clock>,
-    pub clock_n: Signal<In, Clock>,
-    pub led: Signal<Out, Bits<8>>,
-    pub hi_muxsel: Signal<Out, Bit>,
-    pub uart_rx: Signal<In, Bit>,
-    pub uart_tx: Signal<Out, Bit>,
-    board: Board,
-    uart: Uart,
-    testbed: Testbed,
-}
-
-impl TestbedTop {
-    pub fn new(testbed: Testbed, uart_bit_clocks: u32) -> Self {
-        with_defaults!(Self {
-            uart: Uart::new(uart_bit_clocks),
-            testbed: testbed;
-            clock_p, clock_n, led, hi_muxsel, uart_rx, uart_tx, board
-        })
-    }
-}
-
-impl Logic for TestbedTop {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.board.clock_p.next = self.clock_p.val();
-        self.board.clock_n.next = self.clock_n.val();
-        self.uart.clock.next = self.board.clock.val();
-        self.testbed.clock.next = self.board.clock.val();
-        self.testbed.reset.next = self.board.reset.val();
-        self.testbed.noise.next = self.board.noise.val();
-        HostSide::join(&mut self.uart.host, &mut self.testbed.host);
-        self.uart.rx.next = self.uart_rx.val();
-        self.uart_tx.next = self.uart.tx.val();
-        self.led.next = self.testbed.led.val();
-        self.hi_muxsel.next = false;
     }
 }

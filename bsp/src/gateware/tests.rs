@@ -3,7 +3,8 @@
 use super::host_link::HostBytes;
 use super::node::Node;
 use super::testbed::Testbed;
-use crate::design::{Kind, NodeConfig, SerialPhy};
+use crate::config::{NodeConfig, Phy, SerialPhy};
+use crate::design::Kind;
 use crate::protocol::{self, Reply, Request, Verdict};
 use crate::registers::{node, testbed};
 use crate::{Alignment, Board, BoardError, Lock, NodeStatus, Status};
@@ -14,6 +15,8 @@ use sstdma_hdl::Clocked;
 use sstdma_hdl::registers::map::{IDENTITY_VALUE, heading};
 use sstdma_hdl::registers::{PowerUp, Register};
 use sstdma_model::{Discipline, Graph, MeshTiming, Protocol, Settings, Timing, violations};
+
+const CLOCK_HZ: u32 = 100_000_000;
 
 trait Design: Clocked {
     fn pins(&mut self) -> (&mut HostBytes, &mut Signal<In, Bit>, &mut Signal<In, Bit>);
@@ -184,9 +187,10 @@ impl<D: Design + Send> crate::host::Link for Host<D> {
 
 #[test]
 fn the_host_library_drives_the_real_node() {
-    let mut board =
-        Board::over(Box::new(Host::new(Node::new(&Kind::Node.headed(PowerUp::default())))))
-            .unwrap();
+    let mut board = Board::over(Box::new(Host::new(Node::new(
+        &Kind::Node.headed(PowerUp::default(), CLOCK_HZ),
+    ))))
+    .unwrap();
     let mut timing = Timing::default();
     timing.data_clocks = 900;
     let settings = Settings::new(Protocol::new(2, 2), timing).unwrap();
@@ -214,12 +218,13 @@ fn sends_the_longest_packet(timing: Timing, pulse_clocks: u64) -> NodeStatus {
     let config = NodeConfig {
         settings: Settings::new(Protocol::new(2, 2), timing).unwrap(),
         priority: 0,
-        phy: SerialPhy::new(10e6, 0).unwrap(),
+        phy: Phy::Serial(SerialPhy::new(10e6, 0, CLOCK_HZ).unwrap()),
+        clock_hz: CLOCK_HZ,
         pulse_clocks,
         enabled: true,
         pulse_source: true,
     };
-    let node = Node::new(&Kind::Node.headed(config.registers().unwrap()));
+    let node = Node::new(&Kind::Node.headed(config.registers().unwrap(), CLOCK_HZ));
     let mut board = Board::over(Box::new(Host::new(node))).unwrap();
     board.send(0, b"hi").unwrap();
     let status = |_| if let Ok(Status::Node(node)) = board.status() { node } else { panic!() };
@@ -264,7 +269,7 @@ fn on_the_air_a_pulse_source_follows_its_own_pulse() {
 
 #[test]
 fn the_host_library_knows_the_testbed_from_a_node() {
-    let power_up = Kind::Testbed.headed(PowerUp::default());
+    let power_up = Kind::Testbed.headed(PowerUp::default(), CLOCK_HZ);
     let mut board = Board::over(Box::new(Host::new(Testbed::new(
         &power_up,
         &Graph::new(2, &[(0, 1)]),

@@ -3,8 +3,10 @@ use super::frontpanel::Device;
 use super::session::{Link, Session};
 use crate::design::Kind;
 use crate::protocol::{MOST_PAYLOAD_BYTES, Request, Verdict};
+use crate::registers::cc1101;
 use sstdma_hdl::registers::map::{IDENTITY_VALUE, MESH_STATUS, VERSION_VALUE, heading};
 use sstdma_hdl::registers::{Access, Register};
+use sstdma_model::cc1101::rssi_dbm;
 
 /// A board that runs `node` or `testbed`.
 ///
@@ -21,6 +23,7 @@ use sstdma_hdl::registers::{Access, Register};
 pub struct Board {
     session: Session,
     pub(super) kind: Kind,
+    pub(super) has_cc1101: bool,
 }
 
 /// A packet that a board has received.
@@ -31,6 +34,8 @@ pub struct Packet {
     pub payload: Vec<u8>,
     /// Its checksum was right.
     pub intact: bool,
+    /// How strong it was, rounded down, where the radio tells.
+    pub rssi_dbm: Option<i32>,
 }
 
 impl Board {
@@ -56,7 +61,7 @@ impl Board {
     }
 
     pub(crate) fn over(link: Box<dyn Link>) -> Result<Self, BoardError> {
-        let mut board = Self { session: Session::new(link), kind: Kind::Node };
+        let mut board = Self { session: Session::new(link), kind: Kind::Node, has_cc1101: false };
         let [identity, version, design] =
             board.fetch_all([heading::IDENTITY, heading::VERSION, heading::DESIGN])?;
         let kind = [Kind::Node, Kind::Testbed].into_iter().find(|&kind| kind as u32 == design);
@@ -74,6 +79,8 @@ impl Board {
                 ));
             }
         };
+        board.has_cc1101 = board.kind == Kind::Node
+            && cc1101::STATUS.field("present").of(board.fetch(cc1101::STATUS)?) == 1;
         Ok(board)
     }
 
@@ -97,10 +104,14 @@ impl Board {
     /// The oldest packet received. It stays on the board until [`discard`](Self::discard).
     pub fn peek(&mut self) -> Result<Option<Packet>, BoardError> {
         self.require_node()?;
-        let data = self.session.ask(Request::Peek)?.data;
-        Ok(data
-            .split_first_chunk()
-            .map(|([tag, _], payload)| Packet { payload: payload.into(), intact: *tag == 1 }))
+        let request = if self.has_cc1101 { Request::PeekWithRssi } else { Request::Peek };
+        let mut data = self.session.ask(request)?.data;
+        let rssi_dbm = data.pop_if(|_| self.has_cc1101).map(|rssi| rssi_dbm(rssi).floor() as i32);
+        Ok(data.split_first_chunk().map(|([tag, _], payload)| Packet {
+            payload: payload.into(),
+            intact: *tag == 1,
+            rssi_dbm,
+        }))
     }
 
     /// Drops the oldest packet received, if there is one.

@@ -68,7 +68,11 @@ impl Session {
 
     fn exchange(&mut self, request: Request) -> io::Result<Result<Reply, BoardError>> {
         let (bytes, byte_time) = (request.encode(self.sequence), self.link.byte_time());
-        let reply_bytes = if matches!(request, Request::Peek) { 2 * LONGEST_REPLY } else { 16 };
+        let reply_bytes = if matches!(request, Request::Peek | Request::PeekWithRssi) {
+            2 * LONGEST_REPLY
+        } else {
+            16
+        };
         let give_up =
             Instant::now() + PATIENCE + 4 * byte_time * (bytes.len() + reply_bytes) as u32;
         let mut heard = false;
@@ -96,12 +100,13 @@ impl Session {
 fn fits(request: Request, reply: &Reply) -> bool {
     match (request, reply.verdict, &reply.data[..]) {
         (Request::Read(_), Verdict::Done, [_, _, _, _]) => true,
-        (Request::Peek, Verdict::Done, [_, length, payload @ ..]) => {
+        (Request::Peek, Verdict::Done, [_, length, payload @ ..])
+        | (Request::PeekWithRssi, Verdict::Done, [_, length, payload @ .., _]) => {
             payload.len() == usize::from(*length)
         }
         (Request::Write(..) | Request::Send { .. } | Request::Drop, Verdict::Done, []) => true,
         (Request::Send { .. }, Verdict::Full, [])
-        | (Request::Peek | Request::Drop, Verdict::Empty, []) => true,
+        | (Request::Peek | Request::PeekWithRssi | Request::Drop, Verdict::Empty, []) => true,
         _ => false,
     }
 }

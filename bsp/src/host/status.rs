@@ -1,4 +1,4 @@
-use super::{Board, BoardError};
+use super::{Board, BoardError, Cc1101Status};
 use crate::design::Kind;
 use crate::registers::{node, testbed};
 use serde::Serialize;
@@ -60,6 +60,8 @@ pub struct NodeStatus {
     /// The aligner's state, if the node takes its time from the air. Then `lock` tells of the
     /// aligner's own pulse, and `phase_error_clocks` is its last correction.
     pub air: Option<AirStatus>,
+    /// Only for a node with that radio.
+    pub cc1101: Option<Cc1101Status>,
 }
 
 /// How a node's time stands to its neighbours'.
@@ -198,6 +200,7 @@ impl Board {
                 overflows,
             },
             air: self.air_status()?,
+            cc1101: self.cc1101_status()?,
         })
     }
 

@@ -13,8 +13,16 @@ const SHORTEST_FRAME: Duration = Duration::from_millis(1);
 
 pub(super) fn play_due_frames(boards: &mut [SimulatedBoard], now: Duration, rng: &mut impl Rng) {
     let channel = |board: &SimulatedBoard| {
-        ["last_slot", "last_period", "period_clocks", "data_clocks", "guard_clocks", "chip_clocks"]
-            .map(|name| board.setting(name))
+        [
+            "last_slot",
+            "last_period",
+            "period_clocks",
+            "data_clocks",
+            "guard_clocks",
+            "chip_clocks",
+            "cc1101_frequency",
+        ]
+        .map(|name| board.setting(name))
     };
     while let Some(due) = boards.iter().find(|board| board.frame_ends <= now) {
         let (shared, ends) = (channel(due), now + due.frame_time().max(SHORTEST_FRAME));
@@ -31,7 +39,7 @@ fn begin_frame(board: &mut SimulatedBoard, ends: Duration) {
     board.frame_ends = ends;
     board.count(mac::FRAMES);
     (0..mac::OCCUPANCY.words).for_each(|word| *board.word(mac::OCCUPANCY.element(word.into())) = 0);
-    let enabled = *board.word(mac::ENABLE) == 1;
+    let enabled = *board.word(mac::ENABLE) == 1 && !board.is_silenced();
     if let Some(settings) = board.settings.as_ref().filter(|_| enabled) {
         board.mac.get_or_insert_with(|| Node::new(settings.protocol())).pick();
     }

@@ -1,8 +1,8 @@
 //! One simulated board, as its host sees it.
 
-use crate::design::{CLOCK_HZ, Kind};
+use crate::design::Kind;
 use crate::gateware::HostLink;
-use crate::registers::node;
+use crate::registers::{cc1101, node};
 use rust_hdl::prelude::*;
 use sstdma_hdl::Clocked;
 use sstdma_hdl::registers::map::{self, heading, mac};
@@ -36,10 +36,12 @@ pub(super) struct SimulatedBoard {
 }
 
 impl SimulatedBoard {
-    pub fn new(power_up: &PowerUp) -> Self {
+    pub fn new(power_up: &PowerUp, clock_hz: u32) -> Self {
         // It has no mesh, so those registers read as 0.
-        let map = [&map::managed_core(), node::ALL].concat();
-        let (mut words, mut power_up) = ([0; 256], Kind::Node.headed(power_up.clone()));
+        let has_cc1101 = power_up.0.iter().any(|(name, _)| name.starts_with("cc1101"));
+        let of_the_radio = if has_cc1101 { cc1101::all() } else { Vec::new() };
+        let map = [&map::managed_core(), node::ALL, &of_the_radio].concat();
+        let (mut words, mut power_up) = ([0; 256], Kind::Node.headed(power_up.clone(), clock_hz));
         power_up.0.extend([
             (heading::IDENTITY.name, map::IDENTITY_VALUE),
             (heading::VERSION.name, map::VERSION_VALUE),
@@ -79,12 +81,17 @@ impl SimulatedBoard {
             .map_or(0, |register| self.applied[usize::from(register.address)])
     }
 
+    /// It has a CC1101, and no frequency for it.
+    pub fn is_silenced(&self) -> bool {
+        self.setting("cc1101_turn_clocks") > 0 && self.setting("cc1101_frequency") == 0
+    }
+
     pub fn frame_time(&self) -> Duration {
         let clocks = self
             .settings
             .as_ref()
             .map_or(0, |settings| settings.slot_clocks() * u64::from(settings.protocol().slots));
-        Duration::from_secs_f64(clocks as f64 / f64::from(CLOCK_HZ))
+        Duration::from_secs_f64(clocks as f64 / f64::from(self.setting("clock_hz")))
     }
 
     fn apply(&mut self) {
@@ -151,6 +158,9 @@ impl SimulatedBoard {
             _ if address == node::OUTGOING.address => self.outgoing.len() as u32,
             _ if address == node::INCOMING.address => self.incoming.len() as u32,
             _ if address == mac::SLOTS_IN_FORCE.address => self.setting("last_slot") + 1,
+            _ if address == cc1101::STATUS.address && self.setting("cc1101_turn_clocks") > 0 => {
+                1 | if self.is_silenced() { 4 << 1 } else { 1 << 1 }
+            }
             _ if address == map::STATUS.address => {
                 let (slot, busy) =
                     self.mac.as_ref().map_or((None, false), |mac| (mac.slot(), mac.is_busy()));

@@ -5,41 +5,19 @@
 
 mod air;
 mod board;
+mod terminal;
+
+pub use terminal::Terminal;
 
 use board::SimulatedBoard;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rustix::fs::{Mode, OFlags};
-use rustix::pty::{self, OpenptFlags};
-use rustix::termios::{self, OptionalActions};
 use sstdma_hdl::registers::PowerUp;
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 const NAP: Duration = Duration::from_micros(200);
-
-struct Terminal {
-    master: File,
-    /// Held open, so that the line stays up between clients.
-    slave: File,
-    path: PathBuf,
-}
-
-impl Terminal {
-    fn open() -> io::Result<Self> {
-        let master = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-        pty::grantpt(&master).and_then(|()| pty::unlockpt(&master))?;
-        rustix::io::ioctl_fionbio(&master, true)?;
-        let path = PathBuf::from(pty::ptsname(&master, Vec::new())?.to_string_lossy().into_owned());
-        let slave = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
-        let mut modes = termios::tcgetattr(&slave)?;
-        modes.make_raw();
-        termios::tcsetattr(&slave, OptionalActions::Now, &modes)?;
-        Ok(Self { master: master.into(), slave: slave.into(), path })
-    }
-}
 
 pub struct Simulator {
     terminals: Vec<Terminal>,
@@ -50,10 +28,15 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    pub fn new(count: usize, power_up: &PowerUp, noise: f64, seed: u64) -> io::Result<Self> {
+    pub fn new(
+        count: usize,
+        (power_up, clock_hz): (&PowerUp, u32),
+        noise: f64,
+        seed: u64,
+    ) -> io::Result<Self> {
         Ok(Self {
             terminals: (0..count).map(|_| Terminal::open()).collect::<Result<_, _>>()?,
-            boards: (0..count).map(|_| SimulatedBoard::new(power_up)).collect(),
+            boards: (0..count).map(|_| SimulatedBoard::new(power_up, clock_hz)).collect(),
             noise,
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
         })
@@ -80,18 +63,14 @@ impl Simulator {
 
     /// True if the host had sent anything.
     fn answer(&mut self, index: usize) -> io::Result<bool> {
-        let mut bytes = [0; 1024];
-        // A client that is killed leaves the terminal barred to the next.
-        termios::ioctl_tiocnxcl(&self.terminals[index].slave)?;
-        let count = match self.terminals[index].master.read(&mut bytes) {
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
-            other => other?,
-        };
-        let request = self.over_the_line(&bytes[..count]);
+        let bytes = self.terminals[index].read()?;
+        if bytes.is_empty() {
+            return Ok(false);
+        }
+        let request = self.over_the_line(&bytes);
         let reply = self.boards[index].exchange(&request);
         let reply = self.over_the_line(&reply);
-        // Like a real board, it does not wait for a host that has stopped reading.
-        let _ = self.terminals[index].master.write(&reply);
+        self.terminals[index].write(&reply);
         Ok(true)
     }
 

@@ -34,6 +34,10 @@ impl Scenario {
         &self.keys.board
     }
 
+    pub fn has_clock(&self) -> bool {
+        self.keys.timing.clock.is_some()
+    }
+
     pub fn has_topology(&self) -> bool {
         self.keys.network.topology.is_some()
     }
@@ -44,7 +48,7 @@ impl Scenario {
     }
 
     pub fn for_board(mut self, defaults: &BoardDefaults) -> Result<Self, InputError> {
-        let (clock, by_air) = (self.clock(), self.syncs_by_air());
+        let (clock, by_air) = (defaults.clock, self.syncs_by_air());
         let timing = &mut self.keys.timing;
         if self.keys.radio.is_none() && by_air {
             // The skew grows with the frame, so no fixed period would do. Delays this long
@@ -61,7 +65,11 @@ impl Scenario {
             timing.data = timing.data.or(defaults.data);
         }
         self.true_scale = true;
-        if *timing.clock.get_or_insert(defaults.clock) != defaults.clock {
+        if timing
+            .clock
+            .replace(defaults.clock)
+            .is_some_and(|given| (given.hertz - defaults.clock.hertz).abs() > 0.5)
+        {
             let cause = format!("the board's clock is {} MHz", defaults.clock.hertz / 1e6);
             return Err(self.error("timing.clock", cause));
         }

@@ -20,6 +20,11 @@ impl Scenario {
         self.keys.radio.as_ref()?.profile.as_deref().or(of_the_phy)
     }
 
+    #[doc(hidden)]
+    pub fn names_a_radio(&self) -> bool {
+        self.radio_name().is_some() || self.has_cc1101()
+    }
+
     /// A profile that cannot be read is no CC1101's. The plan says what is wrong with it.
     #[doc(hidden)]
     pub fn has_cc1101(&self) -> bool {

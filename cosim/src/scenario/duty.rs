@@ -3,6 +3,7 @@
 use super::Plan;
 use crate::world::radio::Band;
 use sstdma_model::STAMP_BYTES;
+use sstdma_model::cc1101::Tuning;
 
 impl Plan {
     /// The share of the time that the busiest node is on the air in a legal network: for its
@@ -31,43 +32,37 @@ impl Plan {
         clocks as f64 / self.clock.hertz
     }
 
-    /// That of a CC1101 with a frequency, if its rules are known.
-    pub fn band(&self) -> Option<Band> {
-        let tuning = self.radio.as_ref()?.cc1101?;
-        Band::of(tuning.carrier?.hertz(), tuning.modem.width_hz(), tuning.power_dbm)
-    }
-
     /// For hardware that is to go on the air.
     pub fn band_warnings(&self, knows_graph: bool) -> Vec<String> {
         let tuning = self.radio.as_ref().and_then(|radio| radio.cc1101);
-        let Some((tuning, carrier)) = tuning.and_then(|it| Some((it, it.carrier?))) else {
-            return Vec::new();
-        };
-        let (hertz, width) = (carrier.hertz(), tuning.modem.width_hz());
-        let Some(band) = self.band() else {
-            return vec![format!(
-                "no licence-free band is known here at {:.2} MHz: check your country's rules",
-                hertz / 1e6
-            )];
-        };
-        let name = format!("{} to {} MHz in {}", band.megahertz[0], band.megahertz[1], band.region);
-        let duty = self.duty_cycle(knows_graph).unwrap_or(0.0);
-        let too_long = band.duty_limit.filter(|&limit| duty > limit).map(|limit| {
-            let [duty, limit] = [duty, limit].map(|share| (share * 1e4).round() / 1e2);
-            format!("the duty cycle of {duty}% is over the {limit}% allowed from {name}: `sstdma epsilon --duty-limit {limit}%` names the frame that meets it")
-        });
-        let too_wide = (!band.holds(hertz, width)).then(|| {
-            format!(
-                "the signal is about {:.0} kHz wide, and reaches outside the band from {name}",
-                width / 1e3
-            )
-        });
-        let too_loud = (tuning.power_dbm > band.most_dbm).then(|| {
-            format!(
-                "{} dBm is over the {} dBm allowed from {name}",
-                tuning.power_dbm, band.most_dbm
-            )
-        });
-        [too_long, too_wide, too_loud].into_iter().flatten().collect()
+        tuning.map_or(Vec::new(), |tuning| band_warnings(&tuning, self.duty_cycle(knows_graph)))
     }
+}
+
+/// `duty_cycle` is `None` where the frame is not known.
+pub fn band_warnings(tuning: &Tuning, duty_cycle: Option<f64>) -> Vec<String> {
+    let Some(carrier) = tuning.carrier else { return Vec::new() };
+    let (hertz, width, dbm) = (carrier.hertz(), tuning.modem.width_hz(), tuning.power_dbm);
+    let Some(band) = Band::of(hertz, width, dbm) else {
+        return vec![format!(
+            "no licence-free band is known here at {:.2} MHz: check your country's rules",
+            hertz / 1e6
+        )];
+    };
+    let name = format!("{} to {} MHz in {}", band.megahertz[0], band.megahertz[1], band.region);
+    let percent = |share: f64| (share * 1e4).round() / 1e2;
+    let too_long = band.duty_limit.filter(|&limit| duty_cycle.is_none_or(|duty| duty > limit));
+    let too_long = too_long.map(percent).map(|limit| {
+        let what = duty_cycle.map_or("must be within".into(), |duty| format!("of {}% is over", percent(duty)));
+        format!("the duty cycle {what} the {limit}% allowed from {name}: `sstdma epsilon --duty-limit {limit}%` names the frame that meets it")
+    });
+    let too_wide = (!band.holds(hertz, width)).then(|| {
+        format!(
+            "the signal is about {:.0} kHz wide, and reaches outside the band from {name}",
+            width / 1e3
+        )
+    });
+    let too_loud = (dbm > band.most_dbm)
+        .then(|| format!("{dbm} dBm is over the {} dBm allowed from {name}", band.most_dbm));
+    [too_long, too_wide, too_loud].into_iter().flatten().collect()
 }

@@ -25,6 +25,7 @@ pub use board::{BoardDefaults, BoardPhy};
 pub use chips::Phy;
 pub(crate) use chips::{ChipPlan, RECOVERY_FRAMES, RadioFault};
 pub(crate) use delays::Delays;
+pub use duty::band_warnings;
 pub(crate) use events::Action;
 pub(crate) use faults::Upset;
 pub(crate) use grid::Grid;

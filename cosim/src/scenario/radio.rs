@@ -25,7 +25,7 @@ pub struct RadioPlan {
     pub(crate) max_bytes: u32,
     /// Without one, the mark comes as the preamble ends.
     pub(super) mark: Option<f64>,
-    pub(super) mark_jitter: f64,
+    pub mark_jitter: f64,
     pub cc1101: Option<Tuning>,
 }
 

@@ -2,7 +2,7 @@
 
 use super::Cue;
 use crate::device::engine::gates::{Compiled, Gates};
-use crate::device::engine::{Hardware, Starter};
+use crate::device::engine::{FlipFlops, Hardware, Starter};
 use crate::device::pins::ports::{INPUT_BITS, Port, driver_input, driver_output, input, output};
 use crate::device::pins::{Clocks, Inputs, Planes, Row};
 use crate::due::TickQueue;
@@ -124,6 +124,12 @@ impl<'a> Radios<'a> {
         }
     }
 
+    /// Those of one node's driver.
+    pub fn flip_flops(&mut self, node: usize, clocks: &Clocks) -> &mut dyn FlipFlops {
+        self.drivers.flip_flops(node, clocks);
+        &mut self.drivers
+    }
+
     fn strike(&mut self, node: usize, fault: RadioFault, clocks: &Clocks) {
         let mut rng = stream(self.plan.seed, Purpose::Radio, node, clocks.tick + 1);
         let lasts = matches!(fault, RadioFault::Unplug | RadioFault::CutMiso);
@@ -142,7 +148,7 @@ impl<'a> Radios<'a> {
             RadioFault::CutMiso => ChipFault::CutMiso,
             RadioFault::Mend => ChipFault::Mend,
             RadioFault::Driver => {
-                let Some(flip_flops) = self.drivers.flip_flops(node, clocks) else { return };
+                let flip_flops = self.flip_flops(node, clocks);
                 let count = flip_flops.registers().values().map(Range::len).sum();
                 return (0..count)
                     .filter(|_| rng.random())

@@ -15,8 +15,6 @@ pub struct Inspector {
     pub expected: Signal<In, Bits<8>>,
     /// The chip has just calibrated, so the results are to be remembered and not compared.
     pub learning: Signal<In, Bit>,
-    /// The chip is hearing a packet, by its GDO0.
-    pub gdo0: Signal<In, Bit>,
 
     /// Strobe: a sound chip would not have said that.
     pub wrong: Signal<Out, Bit>,
@@ -51,7 +49,7 @@ impl Logic for Inspector {
                         !self.in_rx.val() | self.answer.val().get_bits::<4>(0).any()
                 }
                 Step::Unkey => self.is_wrong.next = self.state.val() != 2,
-                Step::Cut => self.is_wrong.next = self.in_rx.val() & self.gdo0.val(),
+                Step::Cut => self.is_wrong.next = self.in_rx.val(),
                 _ => {}
             }
         } else {

@@ -86,9 +86,9 @@ pub struct Cc1101 {
     asks_packet: Signal<Local, Bit>,
     request_begins: Signal<Local, Bit>,
 
-    miso: Synchronizer,
-    gdo0: Synchronizer,
-    gdo2: Synchronizer,
+    miso_synchronizer: Synchronizer,
+    gdo0_synchronizer: Synchronizer,
+    gdo2_synchronizer: Synchronizer,
     sequencer: Sequencer,
     script: Script,
     image: Image,
@@ -123,12 +123,13 @@ impl Logic for Cc1101 {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, index, loaded_last, for_packet, gain, power);
-        clock!(self, clock, miso, gdo0, gdo2, sequencer, spi, timers, inspector, unloader, rule);
+        clock!(self, clock, miso_synchronizer, gdo0_synchronizer, gdo2_synchronizer);
+        clock!(self, clock, sequencer, spi, timers, inspector, unloader, rule);
         clock!(self, clock, asked_beacon, asked_packet, wanted, lead_begins, mask_begins);
         clock!(self, clock, mark_owed, marking, sensing, just_sent, just_failed);
-        self.miso.pin.next = self.chip.miso.val();
-        self.gdo0.pin.next = self.chip.gdo0.val();
-        self.gdo2.pin.next = self.chip.gdo2.val();
+        self.miso_synchronizer.pin.next = self.chip.miso.val();
+        self.gdo0_synchronizer.pin.next = self.chip.gdo0.val();
+        self.gdo2_synchronizer.pin.next = self.chip.gdo2.val();
         self.step.next = self.sequencer.step.val();
         self.script.step.next = self.step.val();
 
@@ -209,7 +210,7 @@ impl Logic for Cc1101 {
         self.spi.insist.next = (self.step.val() == Step::Reset) & self.timers.step_over.val();
         self.spi.nudge.next = self.step.val() == Step::Nudge;
         self.spi.park.next = (self.step.val() == Step::Park) | self.spi.nudge.val();
-        self.spi.miso.next = self.miso.level.val();
+        self.spi.miso.next = self.miso_synchronizer.level.val();
         self.chip.csn.next = self.spi.csn.val();
         self.chip.sclk.next = self.spi.sclk.val();
         self.chip.mosi.next = self.spi.mosi.val();
@@ -222,7 +223,7 @@ impl Logic for Cc1101 {
         self.inspector.answer.next = self.spi.answer.val();
         self.inspector.expected.next = self.image.value.val();
         self.inspector.learning.next = !self.sequencer.working.val();
-        self.inspector.gdo0.next = self.gdo0.level.val();
+
         self.unloader.step.next = self.step.val();
         self.unloader.done.next = self.spi.done.val() & !self.is_header.val();
         self.unloader.is_first.next = self.index.q.val() == 1;
@@ -236,8 +237,8 @@ impl Logic for Cc1101 {
         self.sequencer.levels_changed.next = (self.gain.q.val() != self.rule.gain.val())
             | (self.power.q.val() != self.cfg_cc1101.power.val());
         self.sequencer.guard_begins.next = self.rule.guard_begins.val();
-        self.sequencer.gdo0.next = self.gdo0.level.val();
-        self.sequencer.gdo2.next = self.gdo2.level.val();
+        self.sequencer.gdo0.next = self.gdo0_synchronizer.level.val();
+        self.sequencer.gdo2.next = self.gdo2_synchronizer.level.val();
         self.sequencer.wanted.next = self.wanted.q.val();
         self.sequencer.released.next = self.wanted.q.val()
             | (self.for_packet.q.val() & !self.asked_packet.q.val())
@@ -294,9 +295,9 @@ impl Logic for Cc1101 {
         {
             self.sensing.d.next = false;
         } else if self.sequencer.hearing.val() {
-            self.sensing.d.next = self.sensing.q.val() & self.gdo0.level.val();
+            self.sensing.d.next = self.sensing.q.val() & self.gdo0_synchronizer.level.val();
         } else {
-            self.sensing.d.next = self.gdo2.level.val()
+            self.sensing.d.next = self.gdo2_synchronizer.level.val()
                 & self.timers.mask_over.val()
                 & (self.step.val() != Step::Settling)
                 & (self.step.val() != Step::Idle)

@@ -218,6 +218,8 @@ managed! {
     fn new(power_up) {
         pub phy_rx_mark: Signal<In, Bit> = Signal::default();
         pub echo: Signal<Out, Bit> = Signal::default();
+        pub guard: Signal<Out, Bit> = Signal::default();
+        pub last_guard: Signal<Out, Bit> = Signal::default();
         mesh: MeshRegisters = MeshRegisters::new(power_up);
     }
     #[hdl_gen]
@@ -225,6 +227,8 @@ managed! {
         clock!(self, clock, mesh);
         self.core.phy_rx_mark.next = self.phy_rx_mark.val();
         self.echo.next = self.core.echo.val();
+        self.guard.next = self.core.guard.val();
+        self.last_guard.next = self.core.last_guard.val();
         self.mesh.bus.next = self.bus.val();
         self.mesh.commit.next = self.bank.commit.val();
         MeshSettingValues::join(&mut self.mesh.values, &mut self.core.cfg_mesh);

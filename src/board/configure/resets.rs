@@ -29,12 +29,14 @@ pub fn find(
     board: &mut Board,
     values: &[(String, u32)],
     scenario: &Scenario,
+    names_a_radio: bool,
 ) -> Result<Vec<Reset>, BoardError> {
     let mut before = BTreeMap::new();
     for (register, _) in values {
         before.insert(register.as_str(), board.read(register)?);
     }
-    let (following, given) = (those_that_follow(&before), scenario.given());
+    let (following, mut given) = (those_that_follow(&before), scenario.given());
+    given.retain(|given| names_a_radio || !given.is_under("radio.profile"));
     before.insert("last_slot", board.slots_in_force()? - 1);
 
     let on_air = scenario.syncs_by_air() || before.get("mesh_air") == Some(&1);
@@ -65,6 +67,14 @@ fn keys_for(register: &str) -> Vec<String> {
         "mesh_air" => &["mac.sync"],
         // The others only follow from those two and the slot.
         _ if register.starts_with("mesh_") => &[],
+        "cc1101_frequency" => &["radio.frequency"],
+        "cc1101_power" => &["radio.power", "radio.frequency"],
+        "cc1101_least_rssi" => &["radio.threshold", "radio.profile"],
+        "cc1101_most_steps" => &["radio.threshold_rule", "radio.threshold"],
+        "cc1101_slow" | "cc1101_mask_clocks" => {
+            &["radio.profile", "radio.bit_rate", "radio.detection"]
+        }
+        _ if register.starts_with("cc1101_") => &[],
         "last_slot" => &["mac.slots", "network.topology"],
         "last_period" => &["mac.periods"],
         "period_clocks" => &["timing.period", "radio"],

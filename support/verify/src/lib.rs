@@ -6,9 +6,12 @@
 //!
 //! **Mutants** are single faults in the gates. They test the tests: cosimulation or a proof must
 //! catch each.
+//!
+//! **The FPGA** plays the netlist that a bitstream was routed from, so that tests can put it on a desk.
 #![doc(hidden)]
 
 mod circuit;
+mod fpga;
 mod harness;
 #[cfg(test)]
 mod mutants;
@@ -16,6 +19,7 @@ mod mutants;
 mod tests;
 
 pub(crate) use circuit::Circuit;
+pub use fpga::{Fpga, Net};
 pub(crate) use harness::{Goal, harness};
 use sstdma_cosim::Error;
 use sstdma_cosim::internal::{Netlist, Top};

@@ -1,6 +1,7 @@
 mod grids;
 mod hostile_inputs;
 mod planted_faults;
+mod radios;
 mod regions;
 mod skipping;
 

@@ -75,7 +75,11 @@ impl Air {
 
     pub fn set_pins(&mut self, now: u64, chip: usize, pins: SpiPins) {
         self.run_until(now);
-        self.act(now, chip, |chip| chip.set_pins(pins));
+        self.chips[chip].keep_time(now);
+        match self.chips[chip].set_pins(pins) {
+            true => self.act(now, chip, |_| ()),
+            false => self.stirred.push(chip),
+        }
     }
 
     pub fn strike(&mut self, now: u64, chip: usize, fault: ChipFault) {

@@ -59,8 +59,8 @@ impl Registers {
     }
 
     pub fn baud(&self) -> f64 {
-        let exponent = i32::from(self.values[MDMCFG4] & 0xf) - 28;
-        (256.0 + f64::from(self.values[MDMCFG3])) * 2_f64.powi(exponent) * 26e6
+        let steps = (256 + u32::from(self.values[MDMCFG3])) << (self.values[MDMCFG4] & 0xf);
+        f64::from(steps) * 26e6 / f64::from(1 << 28)
     }
 
     pub fn byte_time(&self) -> u64 {

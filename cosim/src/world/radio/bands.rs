@@ -3,7 +3,7 @@
 
 /// Where one set of rules holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Band {
+pub(crate) struct Band {
     pub region: &'static str,
     pub megahertz: [f64; 2],
     pub most_dbm: f64,

@@ -6,6 +6,6 @@ mod mac_delay;
 mod profile;
 
 pub(crate) use airtime::Airtime;
-pub use bands::Band;
+pub(crate) use bands::Band;
 pub(crate) use mac_delay::MacDelay;
 pub use profile::RadioKeys;

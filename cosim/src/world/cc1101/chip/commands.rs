@@ -28,10 +28,12 @@ pub(super) struct Transfer {
 }
 
 impl Chip {
-    pub(in crate::world::cc1101) fn set_pins(&mut self, pins: SpiPins) {
+    /// False if that can have changed nothing but its pins.
+    pub(in crate::world::cc1101) fn set_pins(&mut self, pins: SpiPins) -> bool {
         let is_burst = self.transfer.header.is_some_and(|header| header & BURST != 0);
         let (edge, too_fast) = self.bus.set(self.now, pins, is_burst);
-        let Some(edge) = edge.filter(|_| self.is_plugged) else { return };
+        let Some(edge) = edge.filter(|_| self.is_plugged) else { return false };
+        let is_one_bit = matches!(edge, Edge::Rose(None) | Edge::Fell);
         too_fast.into_iter().for_each(|limit| self.forbid(limit));
         match edge {
             Edge::Selected => {
@@ -60,6 +62,7 @@ impl Chip {
             // as the errata warn.
             Edge::Fell => self.transfer.shown_bit = self.answer() << self.bus.bits & 0x80 != 0,
         }
+        !is_one_bit
     }
 
     fn answer(&self) -> u8 {

@@ -121,10 +121,10 @@ impl Chip {
         self.transmission.as_ref().map(|transmission| transmission.began)
     }
 
-    /// It is in RX or TX or between the two, and nothing hidden is wrong with it.
+    /// It is in RX or TX or between the two, and neither deaf nor out of tune.
     pub fn is_up(&self) -> bool {
         matches!(self.state, State::Rx | State::Tx | State::Settling)
-            && !(self.is_hung || self.stutters || self.miso_is_cut)
+            && !(self.is_hung || self.miso_is_cut)
             && self.registers.is_calibrated()
     }
 
@@ -261,7 +261,10 @@ impl Chip {
     fn enter(&mut self, state: State) {
         if let Some(cut_short) = &self.transmission {
             let byte = self.registers.byte_time();
-            self.stutters |= (self.now - cut_short.began) % byte < byte / 2;
+            if (self.now - cut_short.began) % byte < byte / 2 {
+                self.stutters = true;
+                self.forbid("it leaves TX in the first half of a byte, and will repeat one");
+            }
         }
         self.stop_transmitting(None);
         (self.state, self.state_since) = (state, self.now);

@@ -1,13 +1,16 @@
+mod duty;
+
 use crate::capture::{EdgeFlags, doubt, ns, seconds};
 use crate::console::{self, duration};
 use crate::exit::{Answer, Status, Stop};
 use crate::misplaced::load_scenario;
 use crate::network::{MeshFlags, RadioFlags, settings_json, with};
 use crate::unused::{self, Job};
+use duty::Duty;
 use serde_json::{Map, json};
 use sstdma_cosim::Scenario;
 use sstdma_cosim::internal::{Plan, RadioKeys, RadioPlan};
-use sstdma_input::units::{Distance, Time};
+use sstdma_input::units::{Distance, Time, percentage};
 use std::path::PathBuf;
 
 /// Budget the signaling period for a radio, and derive the settings that follow
@@ -28,6 +31,9 @@ pub struct Arguments {
     /// Exit with status 1 if a period must be longer [default: the profile's slot time]
     #[arg(long, value_name = "TIME", value_parser = seconds, allow_hyphen_values = true)]
     limit: Option<f64>,
+    /// Exit with status 1 if a node may transmit for more of the time, such as 1%, and name the frame that meets it
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    duty_limit: Option<f64>,
     /// Slots per frame [default: 8]
     #[arg(long, value_name = "T")]
     slots: Option<u32>,
@@ -66,7 +72,7 @@ impl Arguments {
         Ok(figures)
     }
 
-    fn plan(&self) -> Result<Plan, Stop> {
+    fn scenario(&self) -> Result<Scenario, Stop> {
         let mut scenario = self.mesh.apply(load_scenario(self.scenario.as_deref())?);
         scenario = self.radio.apply(scenario)?.radio_figures(self.figures()?).at_true_scale();
         let in_metres = |range| match range {
@@ -82,21 +88,24 @@ impl Arguments {
         if scenario.has_radio() {
             unused::warn(&scenario, Job::Epsilon);
         }
-        Ok(scenario.or_clique().plan()?)
+        Ok(scenario)
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
-    let plan = arguments.plan()?;
+    let scenario = arguments.scenario()?;
+    let plan = scenario.clone().or_clique().plan()?;
     let radio = plan.radio.as_ref().ok_or_else(|| Stop::bad_input("name a radio with --radio"))?;
     console::warn(&plan.warnings);
+    console::warn(&plan.band_warnings(scenario.has_topology()));
+    let duty = Duty::find(&scenario, &plan, arguments.duty_limit);
     let (budget, timing) = (&radio.budget, plan.settings.timing());
     let limit = arguments.limit.or(radio.slot_time);
     let ok = limit.is_none_or(|limit| ns(budget.required()) <= ns(limit));
     let terms: Map<_, _> =
         budget.terms().iter().map(|term| (term.name.into(), json!(ns(term.seconds)))).collect();
     let json = json!({
-        "ok": ok,
+        "ok": ok && duty.is_met(),
         "radio": radio.name,
         "range_m": budget.range_metres,
         "required_ns": ns(budget.required()),
@@ -110,6 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
         "slot_clocks": plan.settings.slot_clocks(),
         "frames_per_pulse": plan.frames_per_pulse,
         "data_share": data_share(&plan),
+    "duty_cycle": duty.cycle,
+    "frame_ns": ns(plan.frame_seconds()),
+    "duty_frame_ns": duty.frame_that_meets_it.map(ns),
         "settings": settings_json(&plan),
         "sources": radio.sources,
         "skew_ns": ns(budget.skew()),
@@ -119,8 +131,12 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
             "clocks": timing.epsilon_clocks(),
         })),
     });
-    let text = [describe_budget(radio, limit, ok), describe_settings(&plan, radio)].join("\n");
-    Ok(Answer { text, json, status: Status::of_check(ok) })
+    let text = [
+        describe_budget(radio, limit, ok),
+        describe_settings(&plan, radio) + &duty.describe(&plan),
+    ]
+    .join("\n");
+    Ok(Answer { text, json, status: Status::of_check(ok && duty.is_met()) })
 }
 
 fn data_share(plan: &Plan) -> f64 {
@@ -230,7 +246,7 @@ fn describe_settings(plan: &Plan, radio: &RadioPlan) -> String {
         "{} bytes{} at {} Mbit/s; {}",
         timing.max_bytes,
         if timing.syncs_by_air() { " and a stamp" } else { "" },
-        radio.bits_per_second / 1e6,
+        radio.bits_per_second.round() / 1e6,
         source(radio, "bit_rate")
     );
     let halves = format!("two halves of {} clocks", timing.epsilon_clocks());

@@ -1,0 +1,179 @@
+//! A board as data: its chip, its clock, and where each port of the designs is.
+
+mod fpga;
+mod keys;
+
+pub use fpga::{Family, Fpga};
+
+use keys::{Keys, PinName};
+use sstdma_input::toml_file::TomlFile;
+use sstdma_input::{InputError, nearest, quoted};
+use std::path::Path;
+
+const FORMAT: i64 = 1;
+const MOST_LEDS: usize = 8;
+const BUILT_IN: [(&str, &str); 3] = [
+    ("xem7010", include_str!("xem7010.toml")),
+    ("arty-a7-35", include_str!("arty-a7-35.toml")),
+    ("ulx3s-25f", include_str!("ulx3s-25f.toml")),
+];
+
+#[derive(Clone, Debug)]
+pub struct Pin {
+    pub port: String,
+    pub package_pin: String,
+    pub kind: PinKind,
+    /// Where the board's file gives it.
+    pub key: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PinKind {
+    Clock,
+    Output,
+    /// An output whose delay does not matter.
+    Led,
+    Held(bool),
+    /// Reads low if left open.
+    Input,
+    /// Reads high if left open, as an idle serial line and an absent chip do.
+    IdleHighInput,
+}
+
+/// What a design has beside its clock, its LEDs and its UART.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wiring {
+    Nothing,
+    SerialPhy,
+    Cc1101,
+}
+
+#[derive(Clone, Debug)]
+pub struct BoardFile {
+    pub name: String,
+    pub fpga: Fpga,
+    keys: Keys,
+    source: TomlFile,
+}
+
+impl BoardFile {
+    pub fn built_in() -> impl Iterator<Item = Self> {
+        BUILT_IN.iter().filter_map(|(name, _)| Self::load(name).ok())
+    }
+
+    pub fn xem7010() -> Self {
+        Self::built_in().next().expect("the built-in files are tested")
+    }
+
+    /// A built-in board, or else a file.
+    pub fn load(spec: &str) -> Result<Self, InputError> {
+        let (path, names) = (Path::new(spec), BUILT_IN.map(|(name, _)| name));
+        let source = match BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(spec)) {
+            Some((_, text)) => TomlFile::from_text(text),
+            None if !path.exists() && path.extension().is_none() => {
+                let advice = nearest(spec, names.into_iter());
+                let cause =
+                    format!("no such file, and not one of the boards {}{advice}", names.join(", "));
+                return Err(InputError::new(cause).in_file(path));
+            }
+            None => TomlFile::read(path)?,
+        };
+        let keys: Keys = source.parse(FORMAT)?;
+        let fpga = Fpga::parse(&keys.chip).map_err(|cause| source.error_at("chip", cause))?;
+        let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let name = keys.name.clone().unwrap_or_else(stem).replace(char::is_control, " ");
+        let board = Self { name, fpga, keys, source };
+        board.check().map(|()| board)
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// openFPGALoader's name for it.
+    pub fn loader(&self) -> Option<&str> {
+        self.keys.loader.as_ref().map(|word| word.0.as_str())
+    }
+
+    pub fn oscillator_hz(&self) -> f64 {
+        self.keys.clock.frequency.hertz
+    }
+
+    pub(crate) fn has_differential_clock(&self) -> bool {
+        self.keys.clock.negative_pin.is_some()
+    }
+
+    pub(crate) fn clock_standard(&self) -> &str {
+        let usual = if self.has_differential_clock() { "LVDS_25" } else { "LVCMOS33" };
+        self.keys.clock.standard.as_ref().map_or(usual, |word| &word.0)
+    }
+
+    pub(crate) fn leds_are_lit_by_low(&self) -> bool {
+        self.keys.leds.lit_by_low
+    }
+
+    /// An error at the key's line.
+    pub fn error(&self, key: &str, cause: impl ToString) -> InputError {
+        let error = self.source.error_at(key, cause);
+        self.path().map_or(error.clone(), |path| error.in_file(path))
+    }
+
+    pub fn pins(&self, wiring: Wiring) -> Result<Vec<Pin>, InputError> {
+        let mut pins = self.keys.common_pins();
+        let (radio, table) = match wiring {
+            Wiring::Nothing => return Ok(pins),
+            Wiring::SerialPhy => {
+                (self.keys.serial_pins(), "[serial], which a node without a CC1101 needs")
+            }
+            Wiring::Cc1101 => (self.keys.cc1101_pins(), "[cc1101]"),
+        };
+        let lacks = || self.error(table, format!("board {} has no pins under {table}", self.name));
+        pins.extend(self.keys.pulse_pins().into_iter().chain(radio.ok_or_else(lacks)?));
+        Ok(pins)
+    }
+
+    fn check(&self) -> Result<(), InputError> {
+        let (clock, is_xc7) = (&self.keys.clock, self.fpga.family == Family::Xc7);
+        for (key, is_wrong, cause) in [
+            ("leds.pins", self.keys.leds.pins.len() > MOST_LEDS, "a design has at most 8 LEDs"),
+            (
+                "clock.negative_pin",
+                clock.negative_pin.is_some() && !is_xc7,
+                "only the 7-series flow takes a differential clock",
+            ),
+            (
+                "clock.standard",
+                clock.standard.is_some() && self.fpga.family == Family::Ice40,
+                "an iCE40's pins have no standard to choose",
+            ),
+            (
+                "clock.frequency",
+                !(10e6..=800e6).contains(&self.oscillator_hz()),
+                "the oscillator must run at 10 to 800 MHz",
+            ),
+        ] {
+            is_wrong.then(|| self.error(key, cause)).map_or(Ok(()), Err)?;
+        }
+        for wiring in [Wiring::Nothing, Wiring::SerialPhy, Wiring::Cc1101] {
+            let pins = self.pins(wiring).unwrap_or_default();
+            for (index, Pin { port, package_pin, key, .. }) in pins.iter().enumerate() {
+                let earlier =
+                    |test: &dyn Fn(&Pin) -> bool| pins[..index].iter().find(|pin| test(pin));
+                if let Some(other) = earlier(&|other| other.package_pin == *package_pin) {
+                    return Err(
+                        self.error(key, format!("pin {package_pin} is {} already", other.key))
+                    );
+                } else if earlier(&|other| other.port == *port).is_some() {
+                    return Err(
+                        self.error(key, format!("the design has a port {} already", quoted(port)))
+                    );
+                } else if !PinName::suits(package_pin, &self.fpga) {
+                    return Err(
+                        self.error(key, format!("{} has no pin {package_pin}", self.fpga.part))
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! The open flow's part for the 7 series: nextpnr's options, our FASM assembler and xc7frames2bit.
+
+use super::{FlowError, Workspace, read};
+use crate::boards::{BoardFile, Fpga, Pin, PinKind};
+use crate::fasm::{Database, Frames, assemble};
+use sstdma_toolchain::{DataFiles, Program, Tool, write_whole};
+use std::path::PathBuf;
+
+pub(super) struct Xc7Tools {
+    fpga: Fpga,
+    frames_to_bit: Program,
+    bitread: Program,
+    chip_database: PathBuf,
+    xray_database: PathBuf,
+}
+
+/// The folder of the chip's family in Project X-Ray's database, if that knows the part.
+fn xray_folder(fpga: &Fpga) -> Result<Option<PathBuf>, FlowError> {
+    let families =
+        [("xc7a", "artix7"), ("xc7s", "spartan7"), ("xc7k", "kintex7"), ("xc7z", "zynq7")];
+    let family = families.iter().find(|(start, _)| fpga.device.starts_with(start));
+    let folder = DataFiles::XRAY_DATABASE.beside(family.map_or("", |family| family.1))?;
+    Ok(folder.filter(|folder| folder.join(fpga.open_part()).is_dir()))
+}
+
+/// Without the database, or for a part that it lacks, Vivado is left to find a wrong pin.
+pub(super) fn check_pins(board: &BoardFile, pins: &[Pin]) -> Result<(), FlowError> {
+    let Ok(Some(folder)) = xray_folder(&board.fpga) else { return Ok(()) };
+    let table = read(&folder.join(board.fpga.open_part()).join("package_pins.csv"))?;
+    for Pin { package_pin, kind, key, .. } in pins {
+        let is_its = |row: &&str| row.split(',').next() == Some(package_pin);
+        let cause = match table.lines().find(is_its).filter(|row| row.contains(",IO_")) {
+            None => format!("{} has no I/O pin {package_pin}", board.fpga.part),
+            Some(row) if *kind == PinKind::Clock && !row.contains("RCC") => {
+                format!("pin {package_pin} cannot take a clock: it is no MRCC or SRCC pin")
+            }
+            Some(_) => continue,
+        };
+        return Err(board.error(key, cause).into());
+    }
+    Ok(())
+}
+
+impl Xc7Tools {
+    pub fn find(board: &BoardFile) -> Result<Self, FlowError> {
+        let (frames_to_bit, bitread) = (Tool::FRAMES_TO_BIT.find()?, Tool::BITREAD.find()?);
+        let fpga = board.fpga.clone();
+        let chip_database =
+            DataFiles::CHIP_DATABASE.beside(&format!("chipdb-{}.bin", fpga.fabric()))?;
+        let Some((chip_database, xray_database)) = chip_database.zip(xray_folder(&fpga)?) else {
+            let cause = format!(
+                "the open tools do not know {}: check the name, or use --flow vivado",
+                fpga.part
+            );
+            return Err(board.error("chip", cause).into());
+        };
+        Ok(Self { fpga, frames_to_bit, bitread, chip_database, xray_database })
+    }
+
+    pub fn router_arguments(&self, workspace: &Workspace) -> Vec<String> {
+        let (xdc, fasm) =
+            (format!("xdc={}", workspace.file("xdc")), format!("fasm={}", workspace.file("fasm")));
+        let (part, chip) = (self.fpga.open_part(), self.chip_database.to_string_lossy());
+        ["--device", &part, "--chipdb", &chip, "-o", &xdc, "-o", &fasm, "--router", "router2"]
+            .map(String::from)
+            .into()
+    }
+
+    pub fn assemble(&self, workspace: &Workspace) -> Result<Frames, FlowError> {
+        let (file, fasm) = (workspace.path("fasm"), read(&workspace.path("fasm"))?);
+        let frames = Database::open(&self.xray_database, &self.fpga)
+            .and_then(|database| assemble(&fasm, &database));
+        frames.map_err(|cause| FlowError::Fasm { file, cause })
+    }
+
+    pub fn pack(&self, workspace: &Workspace, frames: &Frames) -> Result<PathBuf, FlowError> {
+        let name = self.fpga.open_part();
+        let part_file = self.xray_database.join(&name).join("part.yaml");
+        let part = ["--part_file", &part_file.to_string_lossy()];
+        let (text, draft, dump) =
+            (workspace.file("frames"), workspace.file("unchecked"), workspace.file("readback"));
+        write_whole(&workspace.path("frames"), frames.to_text())?;
+        let arguments =
+            [&part[..], &["--part_name", &name, "--frm_file", &text, "--output_file", &draft]];
+        self.frames_to_bit.run_logged(
+            workspace.folder,
+            &arguments.concat(),
+            "xc7frames2bit.log",
+        )?;
+        let arguments = [&part[..], &["-z", "-o", &dump, &draft]];
+        self.bitread.run_logged(workspace.folder, &arguments.concat(), "bitread.log")?;
+
+        let read_back = Frames::from_bitread(&read(&workspace.path("readback"))?);
+        if !read_back.is_some_and(|read_back| read_back.set_words().eq(frames.set_words())) {
+            return Err(FlowError::Check(
+                "the bitstream does not hold the frames that went in".into(),
+            ));
+        }
+        workspace.publish(&workspace.path("unchecked"))
+    }
+}

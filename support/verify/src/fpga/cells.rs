@@ -1,0 +1,83 @@
+//! Has Yosys replace a vendor's cells by its own models of them, and reads the result.
+
+use serde::Deserialize;
+use serde_json::Value;
+use sstdma_cosim::Error;
+use sstdma_toolchain::{Tool, scratch_dir, write_whole};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+#[derive(Deserialize)]
+pub(super) struct Module {
+    pub ports: BTreeMap<String, Port>,
+    pub cells: BTreeMap<String, Cell>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Port {
+    pub bits: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Cell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub parameters: BTreeMap<String, String>,
+    connections: BTreeMap<String, Vec<Value>>,
+}
+
+/// Yosys numbers wires from 2, which leaves 0 and 1 for the constants.
+pub(super) fn net(bit: &Value) -> usize {
+    bit.as_u64().map_or(usize::from(bit == "1"), |wire| wire as usize)
+}
+
+impl Module {
+    pub fn nets(&self) -> usize {
+        let of_cells = self.cells.values().flat_map(|cell| cell.connections.values());
+        let buses = self.ports.values().map(|port| &port.bits).chain(of_cells);
+        buses.flatten().map(net).fold(1, usize::max) + 1
+    }
+}
+
+impl Cell {
+    /// The bits of ports, lowest first. A Lattice cell has a port for each bit, such as `ADA3`.
+    pub fn nets(&self, names: &[&str]) -> Vec<usize> {
+        let bits_of = |name: &&str| -> Vec<&Value> {
+            let numbered = (0..).map_while(|bit| self.connections.get(&format!("{name}{bit}")));
+            self.connections.get(*name).into_iter().chain(numbered).flatten().collect()
+        };
+        names.iter().flat_map(bits_of).map(net).collect()
+    }
+
+    pub fn number(&self, parameter: &str) -> u64 {
+        self.parameters
+            .get(parameter)
+            .and_then(|bits| u64::from_str_radix(bits, 2).ok())
+            .unwrap_or(0)
+    }
+}
+
+/// `library` is the folder of Yosys's that has the cells: `xilinx` or `ecp5`.
+pub(super) fn lower(netlist: &Path, library: &str) -> Result<Module, Error> {
+    #[derive(Deserialize)]
+    struct Design {
+        modules: BTreeMap<String, Module>,
+    }
+    let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
+    write_whole(
+        &folder.path().join("in.json"),
+        std::fs::read(netlist).map_err(|e| yosys.failure(e))?,
+    )?;
+    // Yosys's block RAMs have no behaviour, and the ring oscillators would never settle.
+    let script = format!(
+        "read_json in.json; read_verilog -overwrite +/{library}/cells_sim.v; \
+         blackbox sstdma_rings RAMB18E1 DP16KD; hierarchy -top sstdma_top -purge_lib; \
+         setattr -mod -unset whitebox =*; proc; opt_expr -mux_bool -undriven; opt_clean -purge; techmap; \
+         flatten; cd sstdma_top; opt_expr; dffunmap; opt_clean -purge; abc -fast -lut 4; opt_clean -purge; \
+         json -o out.json"
+    );
+    yosys.run(folder.path(), &["-q", "-p", &script])?;
+    let json = std::fs::read(folder.path().join("out.json")).map_err(|e| yosys.failure(e))?;
+    let design: Design = serde_json::from_slice(&json).map_err(|e| yosys.failure(e))?;
+    Ok(design.modules.into_values().next().ok_or_else(|| yosys.failure("it wrote no module"))?)
+}

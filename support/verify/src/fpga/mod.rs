@@ -1,0 +1,172 @@
+//! Plays a whole synthesized design, doing only the gates whose inputs have changed.
+
+mod cells;
+mod ram;
+
+use cells::{Cell, net};
+use ram::Ram;
+use sstdma_cosim::{Error, InputError};
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+/// The MMCM locks late, so that the design is seen to wait.
+const LOCK_CLOCKS: u64 = 300;
+/// The ring oscillators give a new value this seldom, which keeps the gates quiet.
+const NOISE_CLOCKS: u64 = 7;
+
+/// One bit of a port.
+#[derive(Clone, Copy, Debug)]
+pub struct Net(usize);
+
+#[derive(Clone, Copy)]
+struct Gate {
+    table: u16,
+    inputs: [u32; 4],
+    output: u32,
+}
+
+/// Every flip-flop has the one clock, and powers up low. A task is a gate, a flip-flop or a RAM,
+/// numbered in that order.
+#[derive(Clone, Default)]
+pub struct Fpga {
+    ports: BTreeMap<String, Vec<usize>>,
+    levels: Vec<bool>,
+    /// Each after those that it reads.
+    gates: Vec<Gate>,
+    /// D and Q.
+    flip_flops: Vec<[usize; 2]>,
+    rams: Vec<Ram>,
+    locked: Vec<usize>,
+    taps: Vec<usize>,
+    /// For each net, the tasks that read it.
+    readers: Vec<Vec<u32>>,
+    /// A bit for each task.
+    due: Vec<u64>,
+    changes: Vec<(usize, bool)>,
+    clocks: u64,
+    /// What the ring oscillators' values are drawn from. It must be odd.
+    pub seed: u64,
+}
+
+impl Fpga {
+    /// Reads the `.json` that `sstdma bitstream` leaves. `library` is `xilinx` or `ecp5`.
+    pub fn load(netlist: &Path, library: &str) -> Result<Self, Error> {
+        let (module, mut fpga) =
+            (cells::lower(netlist, library)?, Self { seed: 1, ..Self::default() });
+        let mut makers: HashMap<usize, &Cell> = HashMap::new();
+        for cell in module.cells.values() {
+            match cell.kind.as_str() {
+                "$lut" => makers.extend(cell.nets(&["Y"]).pop().map(|output| (output, cell))),
+                "$_DFF_P_" => fpga.flip_flops.extend(cell.nets(&["D", "Q"]).first_chunk()),
+                "MMCME2_BASE" => fpga.locked = cell.nets(&["LOCKED"]),
+                "sstdma_rings" => fpga.taps = cell.nets(&["taps"]),
+                kind => fpga.rams.push(
+                    Ram::of(cell)
+                        .ok_or_else(|| InputError::new(format!("no model of this {kind}")))?,
+                ),
+            }
+        }
+        let mut outputs = Vec::from_iter(makers.keys().copied());
+        outputs.sort_unstable();
+        outputs.into_iter().for_each(|output| fpga.add_gates(output, &mut makers));
+        fpga.ports = module
+            .ports
+            .iter()
+            .map(|(name, port)| (name.clone(), port.bits.iter().map(net).collect()))
+            .collect();
+
+        let reads =
+            (fpga.gates.iter().map(|gate| gate.inputs.map(|input| input as usize).to_vec()))
+                .chain(fpga.flip_flops.iter().map(|&[d, _]| vec![d]))
+                .chain(fpga.rams.iter().map(Ram::inputs));
+        let nets = module.nets();
+        fpga.readers = vec![Vec::new(); nets];
+        for (task, nets) in reads.enumerate() {
+            nets.into_iter().for_each(|net| fpga.readers[net].push(task as u32));
+            fpga.due.resize(task / 64 + 1, 0);
+            fpga.due[task / 64] |= 1 << (task % 64);
+        }
+        fpga.levels = (0..nets).map(|net| net == 1).collect();
+        Ok(fpga)
+    }
+
+    /// Those that make a net, and are not there yet.
+    fn add_gates(&mut self, output: usize, makers: &mut HashMap<usize, &Cell>) {
+        let Some(cell) = makers.remove(&output) else { return };
+        let mut inputs = [0; 4];
+        for (input, net) in inputs.iter_mut().zip(cell.nets(&["A"])) {
+            self.add_gates(net, makers);
+            *input = net as u32;
+        }
+        self.gates.push(Gate { table: cell.number("LUT") as u16, inputs, output: output as u32 });
+    }
+
+    /// # Panics
+    /// If the design has no such bit.
+    pub fn net(&self, port: &str, bit: usize) -> Net {
+        Net(self.ports[port][bit])
+    }
+
+    pub fn is_high(&self, net: Net) -> bool {
+        self.levels[net.0]
+    }
+
+    pub fn set(&mut self, Net(net): Net, level: bool) {
+        if std::mem::replace(&mut self.levels[net], level) != level {
+            self.readers[net]
+                .iter()
+                .for_each(|&task| self.due[task as usize / 64] |= 1 << (task % 64));
+        }
+    }
+
+    /// Takes the first task that is due, from `first` on and before `end`.
+    fn take(&mut self, first: usize, end: usize) -> Option<usize> {
+        let word = (first / 64..end.div_ceil(64)).find(|&word| self.due[word] != 0)?;
+        let task = Some(64 * word + self.due[word].trailing_zeros() as usize)
+            .filter(|&task| task < end)?;
+        self.due[word] &= self.due[word] - 1;
+        Some(task)
+    }
+
+    fn settle(&mut self) {
+        let mut task = 0;
+        while let Some(next) = self.take(task, self.gates.len()) {
+            let Gate { table, inputs, output } = self.gates[next];
+            let row = inputs
+                .iter()
+                .rev()
+                .fold(0, |row, &net| row << 1 | u32::from(self.levels[net as usize]));
+            self.set(Net(output as usize), table >> row & 1 == 1);
+            task = next;
+        }
+    }
+
+    /// One rising edge. Gives the levels of `watched` after it, the first in the lowest bit.
+    pub fn clock(&mut self, watched: &[Net]) -> u32 {
+        self.settle();
+        let (first_flip_flop, mut changes) = (self.gates.len(), std::mem::take(&mut self.changes));
+        let first_ram = first_flip_flop + self.flip_flops.len();
+        let (mut task, mut written) = (first_flip_flop, Vec::new());
+        while let Some(next) = self.take(task, first_ram + self.rams.len()) {
+            task = next;
+            match self.flip_flops.get(task - first_flip_flop) {
+                Some(&[d, q]) => changes.push((q, self.levels[d])),
+                None => written.extend(
+                    self.rams[task - first_ram].clock(&self.levels, &mut changes).then_some(task),
+                ),
+            }
+        }
+        written.into_iter().for_each(|task| self.due[task / 64] |= 1 << (task % 64));
+        self.clocks += 1;
+        changes.extend(self.locked.iter().map(|&net| (net, self.clocks >= LOCK_CLOCKS)));
+        if self.clocks.is_multiple_of(NOISE_CLOCKS) {
+            self.seed = self.seed.wrapping_mul(0xd134_2543_de82_ef95);
+            changes
+                .extend((32..).zip(&self.taps).map(|(bit, &net)| (net, self.seed >> bit & 1 == 1)));
+        }
+        changes.drain(..).for_each(|(net, level)| self.set(Net(net), level));
+        self.changes = changes;
+        self.settle();
+        watched.iter().rev().fold(0, |levels, &net| levels << 1 | u32::from(self.is_high(net)))
+    }
+}

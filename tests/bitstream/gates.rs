@@ -1,0 +1,114 @@
+//! Synthesized netlists on a desk, each behind a pseudo-terminal, for `sstdma board` to work.
+
+use crate::common::Desk;
+use sstdma_bsp::simulator::Terminal;
+use sstdma_verify::{Fpga, Net};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The scenarios set the baud rate to the fastest that a design takes.
+const BIT_CLOCKS: u64 = 8;
+const POLL_CLOCKS: u64 = 256;
+
+pub struct Board {
+    pub fpga: Fpga,
+    /// The levels of the outputs that were asked for, the first in the lowest bit.
+    pub outputs: u32,
+    /// Those, and then the UART's.
+    watched: Vec<Net>,
+    uart_rx: Net,
+    terminal: Terminal,
+    to_board: VecDeque<bool>,
+    /// The clock of a start bit, and the bits so far.
+    from_board: Option<(u64, u32)>,
+}
+
+impl Board {
+    fn clock(&mut self, now: u64) {
+        if now.is_multiple_of(POLL_CLOCKS) {
+            for byte in self.terminal.read().unwrap() {
+                self.to_board
+                    .extend((0..10).map(|bit| (0x200 | u32::from(byte) << 1) >> bit & 1 == 1));
+            }
+        }
+        if now.is_multiple_of(BIT_CLOCKS) {
+            self.fpga.set(self.uart_rx, self.to_board.pop_front().unwrap_or(true));
+        }
+        let levels = self.fpga.clock(&self.watched);
+        let line = levels >> (self.watched.len() - 1);
+        self.outputs = levels & !(line << (self.watched.len() - 1));
+        match &mut self.from_board {
+            None if line == 0 => self.from_board = Some((now, 0)),
+            Some((began, bits)) if (now - *began) % BIT_CLOCKS == BIT_CLOCKS / 2 => {
+                *bits |= line << ((now - *began) / BIT_CLOCKS);
+                if now - *began > 9 * BIT_CLOCKS {
+                    self.terminal.write(&[(*bits >> 1) as u8]);
+                    self.from_board = None;
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+struct StopOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for StopOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Runs `user` while the boards run, on ports `./0`, `./1` and so on. `wires` comes after each clock.
+pub fn with_boards(
+    desk: &Desk,
+    (fpga, count, outputs): (&Fpga, u64, &[(&str, usize)]),
+    mut wires: impl FnMut(u64, &mut [Board]) + Send,
+    user: impl FnOnce(),
+) {
+    let board = |number: u64| {
+        let (mut fpga, terminal) = (fpga.clone(), Terminal::open().unwrap());
+        fpga.seed = 2 * number + 0x5eed;
+        std::os::unix::fs::symlink(&terminal.path, desk.path(&number.to_string())).unwrap();
+        let watched = outputs
+            .iter()
+            .chain(&[("uart_tx", 0)])
+            .map(|&(port, bit)| fpga.net(port, bit))
+            .collect();
+        let uart_rx = fpga.net("uart_rx", 0);
+        Board {
+            fpga,
+            outputs: 0,
+            watched,
+            uart_rx,
+            terminal,
+            to_board: VecDeque::new(),
+            from_board: None,
+        }
+    };
+    let (mut boards, stop) = (Vec::from_iter((0..count).map(board)), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            for now in (0..).take_while(|_| !stop.load(Ordering::Relaxed)) {
+                for board in &mut boards {
+                    board.clock(now);
+                }
+                wires(now, &mut boards);
+            }
+        });
+        let _stop = StopOnDrop(&stop);
+        user();
+    });
+}
+
+/// Asks a board for its status until that is as wanted.
+pub fn await_status(
+    desk: &Desk,
+    port: &str,
+    is_wanted: impl Fn(&serde_json::Value) -> bool,
+) -> serde_json::Value {
+    let mut statuses = (0..2000).map(|_| desk.json(&format!("board status --port {port}")));
+    statuses
+        .find(is_wanted)
+        .unwrap_or_else(|| panic!("{}", desk.run(&format!("board status --port {port}")).stdout))
+}

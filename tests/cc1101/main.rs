@@ -1,0 +1,5 @@
+mod boards;
+#[path = "../common/mod.rs"]
+mod common;
+mod networks;
+mod settings;
