@@ -2,6 +2,7 @@
 
 mod assembler;
 mod capture;
+mod cc1101;
 mod convergence;
 mod engines;
 mod memory;
@@ -17,6 +18,8 @@ fn main() {
     let benchmarks: [(&str, fn()); _] = [
         ("assembler", assembler::run),
         ("capture", capture::run),
+        ("cc1101-boards", cc1101::boards),
+        ("cc1101-crowd", cc1101::crowd),
         ("corrupt", convergence::corrupt_starts),
         ("engines", engines::run),
         ("experiment", convergence::experiment),

@@ -33,7 +33,7 @@ fn what_the_chip_cannot_do_gets_its_line_and_its_cause() {
     desk.refuses("cosim --frequency 868MHz", "need --radio cc1101");
     desk.refuses("cosim --phy chip --radio wired", "--phy chip needs a CC1101");
     desk.write("s.toml", "medium.phy = 'chip'")
-        .refuses("sweep s.toml", "s.toml:1: only cosim simulates chips");
+        .refuses("sweep s.toml --trials 1", "s.toml:1: only cosim simulates chips");
 }
 
 #[test]

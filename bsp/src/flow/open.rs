@@ -71,7 +71,7 @@ impl OpenFlow {
 
     fn synthesize(&self, workspace: &Workspace, design: &Design) -> Result<Area, FlowError> {
         let script = format!(
-            "read_verilog {DESIGN_FILE} {PRIMITIVES_FILE}; {} -top {TOP}; write_json {}",
+            "read_verilog -noautowire {DESIGN_FILE} {PRIMITIVES_FILE}; {} -top {TOP}; write_json {}",
             synthesis(design.platform.board.fpga.family),
             workspace.file("json")
         );

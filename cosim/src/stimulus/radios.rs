@@ -225,8 +225,16 @@ impl<'a> Radios<'a> {
                 [chip_csn, chip_sclk, chip_mosi].map(|port| is_high(port, node));
             self.air.set_pins(now, node, SpiPins { csn, sclk, mosi });
         }
-        for node in changed(&[carrier, phy_tx_ready, phy_tx_done]).nodes(block) {
+        for node in changed(&[carrier]).nodes(block) {
+            if is_high(carrier, node) && !self.air.chips[node].has_valid_rssi() {
+                self.news.push((
+                    node,
+                    News::Violation("carrier sense is used before it is valid".into()),
+                ));
+            }
             macs.carrier(node, is_high(carrier, node));
+        }
+        for node in changed(&[phy_tx_ready, phy_tx_done]).nodes(block) {
             macs.phy_tx_ready(node, is_high(phy_tx_ready, node));
             macs.phy_tx_done(node, is_high(phy_tx_done, node));
         }

@@ -63,14 +63,14 @@ pub struct Image {
     pub gain: Signal<In, Bits<16>>,
     pub power: Signal<In, Bits<8>>,
     pub value: Signal<Out, Bits<8>>,
-    table: ROM<Bits<8>, 7>,
+    rom: ROM<Bits<8>, 7>,
 }
 
 impl Default for Image {
     fn default() -> Self {
-        let table = ROM::from(REGISTERS.iter().flatten().map(|byte| byte.to_bits()));
+        let rom = ROM::from(REGISTERS.iter().flatten().map(|byte| byte.to_bits()));
         crate::with_defaults!(Self {
-            table: table;
+            rom: rom;
             address, frequency, slow, any_vco, preamble, gain, power, value
         })
     }
@@ -80,9 +80,9 @@ impl Logic for Image {
     #[hdl_gen]
     fn update(&mut self) {
         if self.slow.val() {
-            self.table.address.next = (bit_cast::<7, 6>(self.address.val()) << 1) | 1;
+            self.rom.address.next = (bit_cast::<7, 6>(self.address.val()) << 1) | 1;
         } else {
-            self.table.address.next = bit_cast::<7, 6>(self.address.val()) << 1;
+            self.rom.address.next = bit_cast::<7, 6>(self.address.val()) << 1;
         }
         if self.address.val() == 0x0d {
             self.value.next = self.frequency.val().get_bits::<8>(16);
@@ -91,17 +91,17 @@ impl Logic for Image {
         } else if self.address.val() == 0x0f {
             self.value.next = self.frequency.val().get_bits::<8>(0);
         } else if self.address.val() == 0x13 {
-            self.value.next = self.table.data.val() | (bit_cast::<8, 3>(self.preamble.val()) << 4);
+            self.value.next = self.rom.data.val() | (bit_cast::<8, 3>(self.preamble.val()) << 4);
         } else if self.address.val() == 0x1b {
             self.value.next = self.gain.val().get_bits::<8>(8);
         } else if self.address.val() == 0x1c {
             self.value.next = self.gain.val().get_bits::<8>(0);
         } else if (self.address.val() == 0x2e) & self.any_vco.val() {
-            self.value.next = self.table.data.val() | 2;
+            self.value.next = self.rom.data.val() | 2;
         } else if self.address.val() == 0x3e {
             self.value.next = self.power.val();
         } else {
-            self.value.next = self.table.data.val();
+            self.value.next = self.rom.data.val();
         }
     }
 }

@@ -48,6 +48,7 @@ impl Logic for Inspector {
                     self.is_wrong.next =
                         !self.in_rx.val() | self.answer.val().get_bits::<4>(0).any()
                 }
+                Step::Calibrate => self.is_wrong.next = self.state.val().any(),
                 Step::Unkey => self.is_wrong.next = self.state.val() != 2,
                 Step::Cut => self.is_wrong.next = self.in_rx.val(),
                 _ => {}

@@ -176,7 +176,7 @@ impl Logic for Cc1101 {
         self.image.power.next = self.power.q.val();
         self.loading.next = (self.step.val() == Step::Load) & (self.index.q.val() > 1);
         self.spi.valid.next = self.script.header.val().any()
-            & !((self.step.val() == Step::Drain) & self.unloader.up.valid.val());
+            & !((self.step.val() == Step::Drain) & self.unloader.offers.val());
         if self.is_header.val() {
             self.spi.data.next = self.script.header.val();
         } else if self.loading.val() {
@@ -222,7 +222,7 @@ impl Logic for Cc1101 {
         self.inspector.address.next = self.address.val();
         self.inspector.answer.next = self.spi.answer.val();
         self.inspector.expected.next = self.image.value.val();
-        self.inspector.learning.next = !self.sequencer.working.val();
+        self.inspector.learning.next = self.sequencer.just_calibrated.val();
 
         self.unloader.step.next = self.step.val();
         self.unloader.done.next = self.spi.done.val() & !self.is_header.val();
@@ -284,7 +284,7 @@ impl Logic for Cc1101 {
             & (self.sequencer.synced.val()
                 | (self.mark_owed.q.val() & !self.timers.lead_over.val()));
         self.marking.d.next =
-            self.mark_owed.q.val() & self.timers.lead_over.val() & self.unloader.strong.val();
+            self.mark_owed.q.val() & self.timers.lead_over.val() & self.unloader.passes.val();
         // The data sheet does not say what carrier sense does during a packet, so it is held.
         if self.tx_en.val()
             | self.sequencer.keyed.val()

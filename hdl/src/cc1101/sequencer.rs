@@ -52,6 +52,8 @@ pub struct Sequencer {
     pub moved: Signal<Out, Bit>,
     pub condition: Signal<Out, Condition>,
     pub working: Signal<Out, Bit>,
+    /// The chip has had no check since it was started.
+    pub just_calibrated: Signal<Out, Bit>,
     /// The chip is in TX, or on its way there.
     pub keyed: Signal<Out, Bit>,
     /// The chip may hold received bytes.
@@ -84,15 +86,18 @@ pub struct Sequencer {
     /// Checks since the chip was calibrated.
     checks: DFF<Bits<15>>,
     sent_since_check: DFF<Bit>,
+    /// Each one interrupts a check, so a GDO0 that has become a clock would put it off for ever.
+    syncs_since_check: DFF<Bits<5>>,
 }
 
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, known, has_bytes, suspicious, checks);
+        dff_setup!(self, clock, known, has_bytes, suspicious, checks, syncs_since_check);
         clock!(self, clock, current, just_moved, was_gdo0, own_sync_sent, check_due);
         clock!(self, clock, sent_since_check);
         self.working.next = self.known.q.val() == Condition::Working;
+        self.just_calibrated.next = !(self.working.val() | self.checks.q.val().any());
         self.keyed.next = (self.current.q.val() == Step::Beaconing)
             | (self.current.q.val() == Step::Load)
             | (self.current.q.val() == Step::Sending)
@@ -153,6 +158,7 @@ impl Logic for Sequencer {
             Step::Settling => self.then.next = Step::Listening,
 
             Step::Listening => {
+                self.fails.next = self.syncs_since_check.q.val().get_bit(4);
                 self.goes.next = self.wanted.val()
                     | self.has_bytes.q.val()
                     | self.check_due.q.val()
@@ -182,6 +188,7 @@ impl Logic for Sequencer {
             // A chip that has lost its registers would transmit on another frequency, so it is asked first.
             Step::Ask => self.then.next = Step::Leading,
             Step::Leading => {
+                self.fails.next = self.step_over.val();
                 self.goes.next = self.lead_over.val();
                 if self.wanted.val() {
                     self.then.next = Step::Key;
@@ -227,7 +234,9 @@ impl Logic for Sequencer {
                 }
             }
             Step::Cut => self.then.next = Step::Idling,
+            // No sync word can have come yet, so GDO0 is the errata's deaf hang.
             Step::Turning => {
+                self.fails.next = self.step_over.val() & self.gdo0.val();
                 if self.has_bytes.q.val() {
                     self.then.next = Step::Idle;
                 } else {
@@ -307,7 +316,13 @@ impl Logic for Sequencer {
             self.checks.d.next = self.checks.q.val() + 1;
             self.suspicious.d.next = false;
         }
+        if self.checked.val() | (self.current.q.val() == Step::Calibrate) {
+            self.syncs_since_check.d.next = 0.into();
+        } else if self.synced.val() & !self.syncs_since_check.q.val().get_bit(4) {
+            self.syncs_since_check.d.next = self.syncs_since_check.q.val() + 1;
+        }
         self.check_due.d.next = self.guard_begins.val()
+            | (self.syncs_since_check.q.val() >= 4)
             | self.suspicious.q.val()
             | !self.working.val()
             | self.check_due.q.val();

@@ -103,7 +103,11 @@ impl Logic for Spi {
                 self.clock_high.d.next = !self.elapsed.val();
                 // The synchronizer makes this the level from about the rising edge.
                 if self.elapsed.val() {
-                    self.shift.d.next = (self.shift.q.val() << 1).replace_bit(0, self.miso.val());
+                    if self.miso.val() {
+                        self.shift.d.next = (self.shift.q.val() << 1) | 1;
+                    } else {
+                        self.shift.d.next = self.shift.q.val() << 1;
+                    }
                     self.bits_done.d.next = self.bits_done.q.val() + 1;
                     if self.bits_done.q.val().all() {
                         self.exchanged.d.next = !self.finishing.d.val();

@@ -17,11 +17,13 @@ pub struct Unloader {
     /// Strobe: a sync word.
     pub synced: Signal<In, Bit>,
     pub up: Receive,
+    /// `up.valid`, which the driver cannot read once it has linked the port to its own.
+    pub offers: Signal<Out, Bit>,
 
     /// As the chip counts it. It stands from a packet's sync word to the next one's.
     pub rssi: Signal<Out, Bits<8>>,
     /// This packet is strong enough for its sender to be sensed. A weaker one is dropped.
-    pub strong: Signal<Out, Bit>,
+    pub passes: Signal<Out, Bit>,
     /// Strobes: the FIFO holds something else than one packet; its last byte has been read.
     pub garbled: Signal<Out, Bit>,
     pub drained: Signal<Out, Bit>,
@@ -86,10 +88,11 @@ impl Logic for Unloader {
         }
 
         self.up.valid.next = self.offering.q.val();
+        self.offers.next = self.offering.q.val();
         self.up.data.next = self.held.q.val();
         self.up.last.next = self.is_last.q.val();
         self.up.ok.next = self.intact.q.val();
         self.rssi.next = self.strength.q.val();
-        self.strong.next = self.is_strong.q.val();
+        self.passes.next = self.is_strong.q.val();
     }
 }

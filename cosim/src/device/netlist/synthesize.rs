@@ -16,7 +16,7 @@ impl Netlist {
         let (yosys, folder) = (Tool::YOSYS.find()?, scratch_dir()?);
         write_whole(&folder.path().join("top.v"), verilog)?;
         let module = format!("sstdma_{}", top.name());
-        let script = format!("read_verilog top.v; hierarchy -top {module}; {SCRIPT}");
+        let script = format!("read_verilog -noautowire top.v; hierarchy -top {module}; {SCRIPT}");
         yosys.run(folder.path(), &["-q", "-p", &script])?;
         let json = std::fs::read(folder.path().join("top.json")).map_err(|e| yosys.failure(e))?;
         let json: Value = serde_json::from_slice(&json).map_err(|e| yosys.failure(e))?;

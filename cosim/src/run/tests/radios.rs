@@ -8,8 +8,7 @@ use std::borrow::Cow;
 
 /// Two nodes on a slow clock, with a pulse that they soon lock to.
 fn pair(more: &str) -> Plan {
-    let common =
-        "network.topology = 'line:2'\nmedium.phy = 'chip'\nmac.periods = 2\ntiming.clock = '10MHz'";
+    let common = "network.topology = 'line:2'\nmedium.phy = 'chip'\ntiming.clock = '10MHz'";
     Scenario::from_toml(&format!("{common}\n{more}")).unwrap().plan().unwrap()
 }
 
@@ -90,14 +89,13 @@ fn with_setting(mut plan: Plan, name: &str, change: impl Fn(u32) -> u32) -> Plan
     plan
 }
 
-/// A driver whose Verilog has `wrong` for the last `right` in one module.
+/// A driver whose Verilog has `wrong` for `right` in one module.
 fn with_fault(mut plan: Plan, module: &str, right: &str, wrong: &str) -> Plan {
     let mut verilog = Top::Cc1101.verilog();
     let start = verilog.find(&format!("module sstdma_cc1101__{module}(")).unwrap();
     let end = start + verilog[start..].find("endmodule").unwrap();
-    let at = start
-        + verilog[start..end].rfind(right).unwrap_or_else(|| panic!("{}", &verilog[start..end]));
-    verilog.replace_range(at..at + right.len(), wrong);
+    assert!(verilog[start..end].contains(right));
+    verilog.replace_range(start..end, &verilog[start..end].replace(right, wrong));
     plan.chips.as_mut().unwrap().driver =
         Cow::Owned(Netlist::synthesize(Top::Cc1101, &verilog).unwrap());
     plan
@@ -117,13 +115,16 @@ fn wrong_timing_is_caught() {
         failure(&with_setting(pair(""), "cc1101_turn_clocks", |clocks| clocks * 3 / 4))
             .contains("node")
     );
-    assert!(!failure(&with_setting(pair(""), "cc1101_mask_clocks", |_| 0)).is_empty());
+    assert!(
+        failure(&with_setting(pair(""), "cc1101_mask_clocks", |_| 0))
+            .contains("before it is valid")
+    );
 }
 
 #[test]
 fn a_strobe_with_cca_on_is_caught() {
     assert!(
-        failure(&with_fault(pair(""), "image__table", ": data = 8'hf;", ": data = 8'h3f;"))
+        failure(&with_fault(pair(""), "image__rom", ": data = 8'hf;", ": data = 8'h3f;"))
             .contains("CCA")
     );
 }
@@ -138,7 +139,7 @@ fn an_overread_is_caught() {
 
 #[test]
 fn a_driver_that_alters_packets_or_waits_for_a_dead_chip_is_caught() {
-    let plan = with_fault(pair(""), "unloader", "up_data = held__q", "up_data = held__q | 1");
+    let plan = with_fault(pair(""), "unloader", "up__data = held__q", "up__data = held__q | 1");
     assert!(failure(&plan).contains("a packet that no node sent"));
     let cut = "[[event]]\nframe = 1\nradio = 0\nfault = 'cut-miso'\nlasting = 5";
     assert!(
@@ -148,7 +149,7 @@ fn a_driver_that_alters_packets_or_waits_for_a_dead_chip_is_caught() {
 
 #[test]
 fn the_chip_is_calibrated_again_at_no_cost() {
-    let plan = pair("frames = 8");
+    let plan = pair("frames = 8\nmac.echo = true");
     let mut simulation = start(&plan, false);
     while simulation.convergence.frames_judged < 4 {
         simulation.take(simulation.next_tick(), None).unwrap();

@@ -59,6 +59,7 @@ impl Fpga {
                 "$lut" => makers.extend(cell.nets(&["Y"]).pop().map(|output| (output, cell))),
                 "$_DFF_P_" => fpga.flip_flops.extend(cell.nets(&["D", "Q"]).first_chunk()),
                 "MMCME2_BASE" => fpga.locked = cell.nets(&["LOCKED"]),
+                "IBUFDS" => {}
                 "sstdma_rings" => fpga.taps = cell.nets(&["taps"]),
                 kind => fpga.rams.push(
                     Ram::of(cell)

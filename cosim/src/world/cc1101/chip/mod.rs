@@ -134,6 +134,10 @@ impl Chip {
         ChipPins { miso: !is_driven || !self.is_ready() || self.transfer.shown_bit, gdo0, gdo2 }
     }
 
+    pub fn has_valid_rssi(&self) -> bool {
+        self.state == State::Rx && self.now >= self.sense.valid_at
+    }
+
     fn is_ready(&self) -> bool {
         self.now >= self.ready_at
     }
@@ -147,9 +151,7 @@ impl Chip {
                     || self.transmission.as_ref().is_some_and(Transmission::is_past_sync)
                     || self.reception.as_ref().is_some_and(|reception| reception.is_shown)
             }
-            0x0e if self.state == State::Rx && self.now >= self.sense.valid_at => {
-                self.sense.is_high
-            }
+            0x0e if self.has_valid_rssi() => self.sense.is_high,
             0x0e => self.state != State::Idle,
             0x29 => !self.is_ready(),
             0x3f => self.is_ready() && self.now / CLOCK_OUT_HALF % 2 == 1,
