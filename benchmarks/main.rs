@@ -3,11 +3,19 @@
 mod assembler;
 mod capture;
 mod cc1101;
+#[path = "../tests/common/mod.rs"]
+mod common;
 mod convergence;
 mod engines;
+#[cfg(target_os = "linux")]
+mod link;
 mod memory;
 mod mesh;
 mod readers;
+#[cfg(target_os = "linux")]
+#[path = "../tests/link/station.rs"]
+#[expect(dead_code, reason = "the tests use the rest")]
+mod station;
 mod timer;
 
 use std::process::Command;
@@ -23,6 +31,8 @@ fn main() {
         ("corrupt", convergence::corrupt_starts),
         ("engines", engines::run),
         ("experiment", convergence::experiment),
+        #[cfg(target_os = "linux")]
+        ("link", link::run),
         ("memory", memory::run),
         ("mesh-align", mesh::alignment),
         ("mesh-drift", mesh::drift),

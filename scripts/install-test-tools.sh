@@ -3,6 +3,10 @@
 set -euo pipefail
 
 declare -A package_of=(
+        [babeld]=babeld
+    [ip]=iproute2
+    [iperf3]=iperf3
+    [ping]=iputils-ping
     [chromium]=chromium
     [parallel]=parallel
     [tshark]=tshark
@@ -18,7 +22,9 @@ declare -A package_of=(
     [yosys]=yosys
 )
 
+PATH=$PATH:/usr/sbin:/sbin
 as_root=()
+
 [ "$(id -u)" -eq 0 ] || as_root=(sudo)
 
 missing=()

@@ -124,7 +124,7 @@ fn with_serial_phy(
     Ok((Phy::Serial(phy), plan))
 }
 
-fn planned_node(scenario: &Scenario, clock_hz: u32) -> Result<(NodeConfig, Plan), Stop> {
+pub fn planned_node(scenario: &Scenario, clock_hz: u32) -> Result<(NodeConfig, Plan), Stop> {
     let (board, on_board) =
         (scenario.board(), scenario.clone().for_board(&at_clock(NODE, clock_hz))?);
     let of_a_chip = scenario.has_cc1101().then(|| on_board.plan()).transpose()?;

@@ -11,7 +11,6 @@ const SIMULATED: Ignored = (
         "frames",
         "faults",
         "event",
-        "network.data_range",
         "mac.entropy_bits",
         "medium.path_loss_exponent",
         "traffic.load",
@@ -29,6 +28,7 @@ const SIMULATED: Ignored = (
     ],
     "only cosim and sweep simulate a network",
 );
+const DATA_RANGE: Ignored = (&["network.data_range"], SIMULATED.1);
 const NO_BOARD: Ignored = (&["board"], "this command sets up no board");
 const MARKS: Ignored = (&["medium.mark", "medium.mark_jitter"], "only --sync air has marks");
 const PULSES: Ignored = (
@@ -56,15 +56,20 @@ pub enum Job {
     Testbed {
         builds_uart: bool,
     },
-    SimulatedBoards,
+    SimulatedBoards {
+        true_baud: bool,
+    },
+
     /// `board configure` with nothing that a setting follows from.
     Switches,
 }
 
 impl Job {
     fn budgets_by_the_faults(self, scenario: &Scenario) -> bool {
-        matches!(self, Self::Epsilon | Self::Verilog | Self::Node { .. })
-            && scenario.has_mesh()
+        matches!(
+            self,
+            Self::Epsilon | Self::Verilog | Self::Node { .. } | Self::SimulatedBoards { .. }
+        ) && scenario.has_mesh()
             && !scenario.has_radio()
     }
 
@@ -95,37 +100,47 @@ impl Job {
             }
             Self::Epsilon => vec![
                 SIMULATED,
+                DATA_RANGE,
                 NO_BOARD,
                 (&["node", "traffic"], "the budget is the same for all nodes and packets"),
             ],
             Self::Verilog => vec![
                 SIMULATED,
+                DATA_RANGE,
                 ONE_NODE,
                 (
                     &["board.pulse_source", "board.baud", "board.bit_rate"],
                     "the export has no pulse source, UART or PHY",
                 ),
             ],
-            Self::Node { .. } | Self::SimulatedBoards => vec![SIMULATED, ONE_NODE],
+            Self::Node { .. } => vec![SIMULATED, DATA_RANGE, ONE_NODE],
+            Self::SimulatedBoards { .. } => vec![
+                SIMULATED,
+                (&["node"], "all boards start with the same settings"),
+                (&["network.frame_time"], "simulated boards move in real time"),
+            ],
             Self::Testbed { .. } => vec![
                 SIMULATED,
+                DATA_RANGE,
                 (
                     &["board.enabled", "board.pulse_source", "board.bit_rate"],
                     "the testbed always runs, and has no radio",
                 ),
             ],
         };
-        let is_node = matches!(self, Self::Node { .. } | Self::SimulatedBoards);
+        let has_world = matches!(self, Self::SimulatedBoards { .. });
+        let is_node = has_world || matches!(self, Self::Node { .. });
         let builds_uart = !matches!(
             self,
             Self::Node { builds_uart: false }
                 | Self::Testbed { builds_uart: false }
-                | Self::SimulatedBoards
+                | Self::SimulatedBoards { true_baud: false }
         );
-        let draws = self == Self::SimulatedBoards || scenario.has_random_topology();
+        let draws = has_world || scenario.has_random_topology();
         let given = scenario.given();
         let has = |key: &str| given.iter().any(|given| given.is_under(key));
-        let needs_no_graph = has("mac.slots") && !matches!(self, Self::Testbed { .. });
+        let needs_no_graph =
+            has("mac.slots") && !has_world && !matches!(self, Self::Testbed { .. });
         let conditional: [(bool, Ignored); _] = [
             (!draws, (&["seed"], "nothing here is drawn at random")),
             (!builds_uart, (&["board.baud"], "it is built into a bitstream with a UART")),

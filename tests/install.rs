@@ -45,11 +45,13 @@ fn it_installs_from_git_and_from_its_packages() {
         .exits(0);
     let version = env!("CARGO_PKG_VERSION");
     let patches =
-        ["bsp", "capture", "cosim", "hdl", "input", "model", "toolchain", "verify"].map(|name| {
-            format!(
-                "--config \"patch.crates-io.sstdma-{name}.path='$PWD/sstdma-{name}-{version}'\""
-            )
-        });
+        ["bsp", "capture", "cosim", "hdl", "input", "link", "model", "toolchain", "verify"].map(
+            |name| {
+                format!(
+                    "--config \"patch.crates-io.sstdma-{name}.path='$PWD/sstdma-{name}-{version}'\""
+                )
+            },
+        );
     desk.shell(&format!(
         "{cargo} install --debug --locked --path sstdma-{version} --root from-crates {}",
         patches.join(" ")
@@ -64,4 +66,7 @@ fn it_installs_from_git_and_from_its_packages() {
         "{sstdma} bitstream --design testbed --nodes 1 --out out && test -s out/testbed.bit"
     ))
     .exits(0);
+    // Another build of the command, with another copy of the tools, gives the same.
+    desk.run("bitstream --design testbed --nodes 1 --out again").exits(0);
+    assert!(desk.read("out/testbed.frames") == desk.read("again/testbed.frames"));
 }

@@ -5,9 +5,15 @@ mod common;
 use common::{Desk, project};
 use std::path::Path;
 
-/// These start this very test, or take minutes, so other tests run them: `install.rs` and `bitstream`.
-const RUN_ELSEWHERE: [&str; 5] =
-    ["scripts/test.sh", "cargo run", "cargo install", "sstdma doctor --fetch", "sstdma bitstream"];
+/// These start this very test, or take minutes, so other tests run them: `install.rs`, `bitstream` and `link`.
+const RUN_ELSEWHERE: [&str; 6] = [
+    "scripts/test.sh",
+    "cargo run",
+    "cargo install",
+    "sstdma doctor --fetch",
+    "sstdma bitstream",
+    "examples/ping.sh",
+];
 
 fn commands(page: &str) -> String {
     let blocks =
@@ -84,5 +90,5 @@ fn every_subcommand_has_an_example() {
             .extend(names.filter(|&name| name != "help").map(|name| format!("{command} {name}")));
         seen += 1;
     }
-    assert_eq!(seen, 21);
+    assert_eq!(seen, 23);
 }

@@ -109,7 +109,12 @@ impl Design {
         (platform, baud): (Platform, u32),
         top: impl FnOnce(u32) -> T,
     ) -> Result<Self, ConfigError> {
-        let bit_clocks = divider("board.baud", baud.into(), platform.clock_hz.into(), 8)?;
+        let bit_clocks = divider(
+            "board.baud",
+            baud.into(),
+            platform.clock_hz.into(),
+            crate::protocol::LEAST_BIT_CLOCKS,
+        )?;
         let (verilog, lit_by_low) =
             (sstdma_hdl::verilog(top(bit_clocks), TOP), platform.board.leds_are_lit_by_low());
         Ok(Self::from_verilog(

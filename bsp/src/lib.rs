@@ -15,7 +15,7 @@
 //! flow for the 7 series, `fasm` turns the router's output into the chip's configuration frames.
 //!
 //! **The host.** [`Board`] talks to a running board, and [`flash_over_jtag`] and [`flash_over_usb`]
-//! load one. `simulator` stands in for boards, on pseudo-terminals.
+//! load one. `simulator` stands in for boards, each on a pseudo-`terminal`.
 #![warn(missing_docs)]
 
 #[doc(hidden)]
@@ -42,6 +42,9 @@ pub mod registers;
 #[cfg(unix)]
 #[doc(hidden)]
 pub mod simulator;
+#[cfg(unix)]
+#[doc(hidden)]
+pub mod terminal;
 
 pub use host::{
     AirStatus, Alignment, Board, BoardError, Cc1101Condition, Cc1101Status, Counters, Lock,
@@ -49,4 +52,4 @@ pub use host::{
 };
 
 #[doc(hidden)]
-pub use host::flash_with_loader;
+pub use host::{Conveyor, flash_with_loader};

@@ -3,6 +3,8 @@
 use crc::{CRC_16_IBM_3740, Crc};
 
 pub const MOST_PAYLOAD_BYTES: usize = 254;
+/// The UART cannot take a bit in fewer.
+pub(crate) const LEAST_BIT_CLOCKS: u32 = 8;
 
 /// FrontPanel's endpoints, and the bit of a pipe's word that says that its low byte counts.
 pub(crate) const PIPE_IN: u8 = 0x80;
@@ -23,6 +25,8 @@ pub(crate) enum Command {
     Send = 3,
     Peek = 4,
     Drop = 5,
+    Take = 6,
+    Pace = 7,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,13 @@ pub enum Request<'a> {
     /// Only for a node with a CC1101.
     PeekWithRssi,
     Drop,
+    /// A drop if asked for, a peek, and the length of the outgoing queue, in one exchange.
+    Take {
+        drops_first: bool,
+        with_rssi: bool,
+    },
+    /// The clocks that a bit on the line is to take.
+    Pace(u32),
 }
 
 impl Request<'_> {
@@ -59,6 +70,10 @@ impl Request<'_> {
             Self::Peek => (Command::Peek, 0, Vec::new()),
             Self::PeekWithRssi => (Command::Peek, 1, Vec::new()),
             Self::Drop => (Command::Drop, 0, Vec::new()),
+            Self::Take { drops_first, with_rssi } => {
+                (Command::Take, u8::from(drops_first) << 1 | u8::from(with_rssi), Vec::new())
+            }
+            Self::Pace(clocks) => (Command::Pace, 0, clocks.to_be_bytes().into()),
         };
         frame(&[&[sequence, command as u8, argument], &data[..]].concat())
     }
@@ -79,6 +94,9 @@ pub(crate) fn frame(message: &[u8]) -> Vec<u8> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
     pub verdict: Verdict,
+    /// After a take, the packets that wait to be sent.
+    pub outgoing: u8,
+
     pub data: Vec<u8>,
 }
 
@@ -92,24 +110,30 @@ pub struct Decoder {
 impl Decoder {
     /// Gives a reply with its sequence number, if this byte completes one.
     pub fn push(&mut self, byte: u8) -> Option<(u8, Reply)> {
+        let message = self.next_message(byte)?;
+        let [sequence, status, data @ ..] = &message[..] else { return None };
+        let verdicts = [Verdict::Done, Verdict::Full, Verdict::Empty, Verdict::Malformed];
+        let verdict = verdicts.into_iter().find(|&known| known as u8 == status & 0x8f)?;
+        Some((*sequence, Reply { verdict, outgoing: status >> 4, data: data.to_vec() }))
+    }
+
+    /// Gives a message of either direction, without its CRC, if this byte completes an intact one.
+    pub(crate) fn next_message(&mut self, byte: u8) -> Option<Vec<u8>> {
         let flip =
             if std::mem::replace(&mut self.escaped, byte == ESCAPE) { ESCAPE_FLIP } else { 0 };
         match byte {
-            FLAG => return reply(&std::mem::take(&mut self.message)),
+            FLAG => {
+                let message = std::mem::take(&mut self.message);
+                let is_intact =
+                    (2..=LONGEST_REPLY).contains(&message.len()) && CRC.checksum(&message) == 0;
+                return is_intact.then(|| message[..message.len() - 2].to_vec());
+            }
             ESCAPE => {}
             _ if self.message.len() > LONGEST_REPLY => {}
             _ => self.message.push(byte ^ flip),
         }
         None
     }
-}
-
-fn reply(message: &[u8]) -> Option<(u8, Reply)> {
-    let [sequence, verdict, data @ .., _, _] = message else { return None };
-    let verdicts = [Verdict::Done, Verdict::Full, Verdict::Empty, Verdict::Malformed];
-    let verdict = verdicts.into_iter().find(|&known| known as u8 == *verdict)?;
-    let intact = message.len() <= LONGEST_REPLY && CRC.checksum(message) == 0;
-    intact.then(|| (*sequence, Reply { verdict, data: data.to_vec() }))
 }
 
 #[cfg(test)]
@@ -124,6 +148,9 @@ mod tests {
         let mut decoder = Decoder::default();
         let stream = [&[0x55; 999][..], &damaged, &[ESCAPE], &good].concat();
         let replies: Vec<_> = stream.into_iter().filter_map(|byte| decoder.push(byte)).collect();
-        assert_eq!(replies, [(9, Reply { verdict: Verdict::Done, data: vec![FLAG, ESCAPE] })]);
+        assert_eq!(
+            replies,
+            [(9, Reply { verdict: Verdict::Done, outgoing: 0, data: vec![FLAG, ESCAPE] })]
+        );
     }
 }

@@ -1,5 +1,7 @@
 mod configure;
 mod flash;
+#[cfg(unix)]
+mod kiss;
 mod measure;
 mod pcap;
 mod receive;
@@ -7,7 +9,11 @@ mod register;
 mod send;
 #[cfg(unix)]
 mod simulate;
+#[cfg(unix)]
+mod station;
 mod status;
+#[cfg(target_os = "linux")]
+mod tap;
 
 use crate::board_config::DEFAULT_BAUD;
 use crate::exit::{Answer, Stop};
@@ -33,6 +39,10 @@ enum Command {
     Configure(configure::Arguments),
     Send(send::Arguments),
     Receive(receive::Arguments),
+    #[cfg(target_os = "linux")]
+    Tap(tap::Arguments),
+    #[cfg(unix)]
+    Kiss(kiss::Arguments),
     Register(register::Arguments),
     Measure(measure::Arguments),
     #[cfg(unix)]
@@ -79,6 +89,10 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
         Command::Configure(arguments) => configure::run(arguments),
         Command::Send(arguments) => send::run(arguments),
         Command::Receive(arguments) => receive::run(arguments, json),
+        #[cfg(target_os = "linux")]
+        Command::Tap(arguments) => tap::run(arguments, json),
+        #[cfg(unix)]
+        Command::Kiss(arguments) => kiss::run(arguments, json),
         Command::Register(arguments) => register::run(arguments),
         Command::Measure(arguments) => measure::run(arguments),
         #[cfg(unix)]

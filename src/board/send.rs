@@ -3,7 +3,7 @@ use crate::console::{self, counted};
 use crate::exit::{Answer, Status, Stop};
 use crate::interrupt;
 use serde_json::json;
-use sstdma_bsp::{Board, BoardError, Lock};
+use sstdma_bsp::{Board, BoardError};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -85,21 +85,7 @@ pub fn run(arguments: &Arguments) -> Result<Answer, Stop> {
             payload.len()
         )));
     }
-    if let sstdma_bsp::Status::Node(node) = board.status()? {
-        let faults = [
-            (
-                node.cc1101.as_ref().and_then(super::status::radio_trouble).is_some(),
-                "has a CC1101 that is not working (see `board status`)",
-            ),
-            (!node.enabled, "is disabled"),
-            (node.misconfigured, "has a setting out of range"),
-            (node.lock == Lock::Acquiring && node.air.is_none(), "has no pulse"),
-        ];
-        let fault = faults.into_iter().find(|&(holds, _)| holds);
-        console::warn(&Vec::from_iter(
-            fault.map(|(_, fault)| format!("the node {fault}, so packets wait in its queue")),
-        ));
-    }
+    console::warn(super::status::hindrance(&mut board)?.as_slice());
 
     let (mut accepted, mut fault) = (0, None);
     // Only this command can tell which packets the board has taken.

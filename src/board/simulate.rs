@@ -1,28 +1,42 @@
 use super::duration;
-use crate::board_config;
 use crate::exit::{self, Answer, Status, Stop};
 use crate::network::NetworkFlags;
 use crate::unused::Job;
+use crate::{board_config, console};
 use serde_json::json;
-use sstdma_bsp::simulator::Simulator;
-use sstdma_cosim::internal::slots_that_would_do;
+use sstdma_bsp::simulator::{Flaws, Ranges, Simulator};
+use sstdma_cosim::Scenario;
+use sstdma_cosim::internal::{Plan, slots_that_would_do};
+use sstdma_model::Graph;
 use sstdma_toolchain::{OutputError, Temporary};
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
-/// Serve simulated boards on pseudo-terminals, all within range of each other
+const MOST_BOARDS: usize = 256;
+/// Moving nodes are placed anew this often.
+const MOVE_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Serve simulated boards on pseudo-terminals: one for each node of a topology, or all within range
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  sstdma board simulate --boards 2 --links sim")]
+#[command(after_help = "Example:\n  sstdma board simulate --topology line:3 --echo --links sim")]
 pub struct Arguments {
-    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=64))]
-    boards: u8,
+    /// So many boards, that all hear each other [default: those of the topology, or 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    boards: Option<u8>,
     /// Also give them the steady names DIR/0, DIR/1, ...
     #[arg(long, value_name = "DIR")]
     links: Option<PathBuf>,
+    /// The chance that a board misses a packet on the air, such as 0.1 or 10%
+    #[arg(long, value_name = "CHANCE", default_value = "0", value_parser = chance, allow_hyphen_values = true)]
+    loss: f64,
     /// The chance that a byte on a serial line is lost or changed
     #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
     noise: f64,
+    /// Let the serial lines run no faster than their baud rate
+    #[arg(long)]
+    true_baud: bool,
     /// Stop after this long [default: until interrupted]
     #[arg(long = "for", value_name = "TIME", value_parser = duration)]
     duration: Option<Duration>,
@@ -30,46 +44,90 @@ pub struct Arguments {
     network: NetworkFlags,
 }
 
+fn chance(text: &str) -> Result<f64, String> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let chance = number.trim().parse().ok().map(|number: f64| number / whole);
+    chance
+        .filter(|chance| (0.0..=1.0).contains(chance))
+        .ok_or("it must be from 0 to 1, or to 100%".into())
+}
+
+/// The boards that all hear each other, unless the topology says who does.
+fn without_a_world(arguments: &Arguments, scenario: &Scenario, plan: &Plan) -> Option<Ranges> {
+    let boards = match arguments.boards.map(usize::from) {
+        None if scenario.has_topology() => return None,
+        Some(boards) if scenario.has_topology() && boards == plan.names().len() => return None,
+        boards => boards.unwrap_or(2),
+    };
+    if scenario.has_topology() {
+        console::warn(&[format!(
+            "--boards is not the topology's {}, so the boards all hear each other: the topology only decides the number of slots",
+            plan.names().len()
+        )]);
+    }
+    let slots = plan.settings.protocol().slots;
+    if boards > slots as usize {
+        let advice = slots_that_would_do(boards - 1);
+        console::warn(&[format!(
+            "{slots} slots leave some of {boards} boards without one: {advice}"
+        )]);
+    }
+    let pairs = (0..boards as u32).flat_map(|one| (0..one).map(move |other| (one, other)));
+    let clique = Arc::new(Graph::new(boards, &Vec::from_iter(pairs)));
+    Some([Arc::clone(&clique), clique])
+}
+
 pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
     if !(0.0..=1.0).contains(&arguments.noise) {
         return Err(Stop::bad_input("--noise must be from 0 to 1"));
     }
-    if arguments.network.topology.is_some() {
-        crate::console::warn(&[
-            "simulated boards all hear each other: a topology only decides the number of slots"
-                .into(),
-        ]);
-    }
-    let scenario = arguments.network.scenario_for(Job::SimulatedBoards)?;
-    board_config::refuse_mesh(&scenario, "a simulated board has no mesh", "`sstdma cosim`")?;
+    let true_baud = arguments.true_baud;
+    let scenario = arguments.network.scenario_for(Job::SimulatedBoards { true_baud })?;
     let clock_hz = scenario.clock().hertz.round() as u32;
-    let config = board_config::node_config(&scenario, clock_hz)?;
-    let (slots, boards) = (config.settings.protocol().slots, usize::from(arguments.boards));
-    if boards > slots as usize {
-        let advice = slots_that_would_do(boards - 1);
-        crate::console::warn(&[format!(
-            "{slots} slots leave some of {boards} boards without one: {advice}"
-        )]);
+    let (config, plan) = board_config::planned_node(&scenario, clock_hz)?;
+    let (clique, mut of_the_world) =
+        (without_a_world(arguments, &scenario, &plan), plan.ranges_over_time()?);
+    let nodes = if clique.is_some() { &[] } else { plan.names() };
+    if nodes.len() > MOST_BOARDS {
+        return Err(Stop::bad_input(format!(
+            "the topology has {} nodes, and at most {MOST_BOARDS} boards can be simulated",
+            nodes.len()
+        )));
     }
+    let mut ranges_at =
+        |time: Duration| clique.clone().map_or_else(|| of_the_world(time.as_secs_f64()), Ok);
     let power_up = config.registers().map_err(Stop::bad_input)?;
     let failed = |error| Stop {
         cause: format!("the pseudo-terminals failed: {error}"),
         status: Status::ToolFailed,
     };
-    let seed = arguments.network.seed.unwrap_or(1);
+    let baud = true_baud.then(|| scenario.board().baud.unwrap_or(board_config::DEFAULT_BAUD));
+    let (air, flaws) =
+        ((ranges_at(Duration::ZERO)?, arguments.loss), Flaws { noise: arguments.noise, baud });
     let mut simulator =
-        Simulator::new(boards, (&power_up, clock_hz), arguments.noise, seed).map_err(failed)?;
+        Simulator::new((&power_up, clock_hz), air, flaws, plan.seed).map_err(failed)?;
 
     let ports = simulator.ports();
     let _claim = arguments.links.as_deref().map(claim).transpose()?;
-    let links = arguments.links.as_deref().map(|folder| link(folder, &ports)).transpose()?;
+    let links = arguments.links.as_deref().map(|folder| links(folder, &ports)).transpose()?;
     let names: Vec<_> = match &links {
         Some(links) => links.iter().map(|link| link.path().display().to_string()).collect(),
         None => ports.iter().map(|port| port.display().to_string()).collect(),
     };
-    let lines = names.iter().map(|name| format!("A simulated board is on --port {name}\n"));
-    exit::stream(if json { format!("{}\n", json!({ "ports": names })) } else { lines.collect() })?;
-    simulator.serve(arguments.duration).map_err(failed)?;
+    let line = |(index, name): (usize, &String)| match nodes.get(index) {
+        Some(node) => {
+            format!("The simulated board of node {} is on --port {name}\n", node.escape_debug())
+        }
+        None => format!("A simulated board is on --port {name}\n"),
+    };
+    exit::stream(match json {
+        true => format!("{}\n", json!({ "ports": names, "nodes": nodes })),
+        false => names.iter().enumerate().map(line).collect(),
+    })?;
+    let end = arguments.duration.unwrap_or(Duration::MAX);
+    while let Some(now) = Some(simulator.now()).filter(|&now| now < end) {
+        simulator.serve(ranges_at(now)?, end.min(now + MOVE_INTERVAL)).map_err(failed)?;
+    }
     Ok(Answer::streamed())
 }
 
@@ -86,15 +144,17 @@ fn claim(folder: &Path) -> Result<File, Stop> {
     }
 }
 
-/// Only a link to a device, as a killed run leaves, is replaced.
-fn link(folder: &Path, ports: &[PathBuf]) -> Result<Vec<Temporary>, OutputError> {
-    let link = |(index, port): (usize, &PathBuf)| {
-        let link = folder.join(index.to_string());
-        if fs::read_link(&link).is_ok_and(|old| old.parent() == port.parent()) {
-            fs::remove_file(&link).map_err(OutputError::at(&link))?;
-        }
-        let make = || std::os::unix::fs::symlink(port, &link).map(|()| (link.clone(), ()));
-        Ok(Temporary::new(make).map_err(OutputError::at(&link))?.0)
-    };
+fn links(folder: &Path, ports: &[PathBuf]) -> Result<Vec<Temporary>, OutputError> {
+    let link =
+        |(index, port): (usize, &PathBuf)| steady_name(&folder.join(index.to_string()), port);
     ports.iter().enumerate().map(link).collect()
+}
+
+/// Links to a pseudo-terminal. Only a link to another, as a killed run leaves, is replaced.
+pub(super) fn steady_name(link: &Path, port: &Path) -> Result<Temporary, OutputError> {
+    if fs::read_link(link).is_ok_and(|old| old.parent() == port.parent()) {
+        fs::remove_file(link).map_err(OutputError::at(link))?;
+    }
+    let make = || std::os::unix::fs::symlink(port, link).map(|()| (link.to_owned(), ()));
+    Ok(Temporary::new(make).map_err(OutputError::at(link))?.0)
 }

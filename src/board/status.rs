@@ -168,3 +168,19 @@ fn of_testbed(testbed: &TestbedStatus) -> String {
         testbed.assignment.iter().enumerate().map(row).collect::<String>()
     )
 }
+
+/// Why a node sends nothing, if it does not.
+pub fn hindrance(board: &mut sstdma_bsp::Board) -> Result<Option<String>, Stop> {
+    let sstdma_bsp::Status::Node(node) = board.status()? else { return Ok(None) };
+    let faults = [
+        (
+            node.cc1101.as_ref().and_then(radio_trouble).is_some(),
+            "has a CC1101 that is not working (see `board status`)",
+        ),
+        (!node.enabled, "is disabled"),
+        (node.misconfigured, "has a setting out of range"),
+        (node.lock == Lock::Acquiring && node.air.is_none(), "has no pulse"),
+    ];
+    let fault = faults.into_iter().find(|&(holds, _)| holds);
+    Ok(fault.map(|(_, fault)| format!("the node {fault}, so packets wait in its queue")))
+}

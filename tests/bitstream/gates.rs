@@ -1,7 +1,7 @@
 //! Synthesized netlists on a desk, each behind a pseudo-terminal, for `sstdma board` to work.
 
 use crate::common::Desk;
-use sstdma_bsp::simulator::Terminal;
+use sstdma_bsp::terminal::Terminal;
 use sstdma_verify::{Fpga, Net};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};

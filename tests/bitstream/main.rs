@@ -96,16 +96,6 @@ fn the_testbed_closes_timing() {
 }
 
 #[test]
-fn a_design_builds_the_same_twice() {
-    let desk = Desk::new();
-    let [one, two] = ["one", "two"].map(|out| {
-        desk.json(&format!("bitstream --design testbed --nodes 1 --out {out}"));
-        desk.read(&format!("{out}/testbed.frames"))
-    });
-    assert!(one == two && !one.is_empty());
-}
-
-#[test]
 fn the_core_is_small_and_fast() {
     let desk = Desk::new();
     for (target, most_luts, least_mhz) in

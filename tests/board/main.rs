@@ -6,25 +6,9 @@ mod common;
 mod frontpanel;
 mod mesh;
 
-use common::Desk;
+use common::{Desk, Running, start};
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
-
-/// Ends with the test.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-/// Returns once the command has printed its first line.
-fn start(desk: &Desk, line: &str) -> Running {
-    let mut child = desk.sstdma(line).stdout(Stdio::piped()).spawn().unwrap();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    Running(child)
-}
+use std::process::Stdio;
 
 /// Two boards at `sim/0` and `sim/1`, that have settled in slots of their own.
 fn settled_pair(desk: &Desk, flags: &str) -> Running {

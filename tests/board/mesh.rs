@@ -1,12 +1,9 @@
-//! The mesh's settings and status. Simulated boards have no mesh, so a file of registers stands in.
+//! States that a simulated board never has, and older bitstreams. A file of registers stands in.
 
-use crate::common::Desk;
-use crate::{Running, start};
+use crate::common::{Desk, Running};
 use serde_json::json;
 use sstdma_hdl::registers::Register;
 use sstdma_hdl::registers::map::{self, MESH_STATUS, TIME, heading, mac, mesh};
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
 
 /// With those bits of `mesh_status`. Gives the flag for its port.
 fn register_file(desk: &Desk, bits: &[&str], others: &[(Register, u32)]) -> (Running, String) {
@@ -20,9 +17,7 @@ fn register_file(desk: &Desk, bits: &[&str], others: &[(Register, u32)]) -> (Run
     let pairs = words.iter().chain(others).flat_map(|(at, value)| [at.address.into(), *value]);
     let mut python = desk.command("python3");
     python.args(["-c", include_str!("register_file.py")]).args(pairs.map(|it| it.to_string()));
-    let (mut board, mut port) =
-        (Running(python.stdout(Stdio::piped()).spawn().unwrap()), String::new());
-    BufReader::new(board.0.stdout.as_mut().unwrap()).read_line(&mut port).unwrap();
+    let (board, port) = Running::start(&mut python);
     (board, format!("--port {}", port.trim()))
 }
 
@@ -76,11 +71,22 @@ fn status_tells_alone_aligned_and_doubting_apart_and_gives_the_time() {
 #[test]
 fn a_board_without_the_mesh_refuses_a_switch_and_keeps_its_settings() {
     let desk = Desk::new();
-    desk.refuses("board simulate --sync air", "a simulated board has no mesh, which --sync air");
-    let _boards = start(&desk, "board simulate --links sim");
+    let (_board, port) = register_file(&desk, &[], &[]);
+    desk.run(&format!("board register {port} last_slot 7")).exits(0);
     for line in ["configure --slots 3 --echo", "configure --sync air", "register mesh_air 1"] {
-        desk.run(&format!("board {line} --port sim/0")).exits(3).says("the board has no mesh");
+        desk.run(&format!("board {line} {port}")).exits(3).says("the board has no mesh");
     }
-    desk.run("board register --port sim/0 last_slot").exits(0).says("last_slot = 7");
-    assert!(desk.json("board status --port sim/0")["air"].is_null());
+    desk.run(&format!("board register {port} last_slot")).exits(0).says("last_slot = 7");
+    assert!(desk.json(&format!("board status {port}"))["air"].is_null());
+}
+
+#[test]
+fn the_link_runs_on_a_bitstream_without_take_and_pace_and_warns_that_it_is_slow() {
+    let desk = Desk::new();
+    let (_board, port) = register_file(&desk, &[], &[(heading::CLOCK_HZ, 100_000_000)]);
+    let line = format!("board kiss --listen 0 --for 200ms {port}");
+    desk.run(&line).exits(2).says("the link needs 16");
+    desk.run(&format!("board configure --slots 4 {port}")).exits(0);
+    let ran = desk.run(&format!("{line} --json")).exits(0).says("115200 baud cannot keep up");
+    ran.says(r#""connected":true,"reconnections":0"#);
 }

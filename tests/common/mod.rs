@@ -1,8 +1,9 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 use serde_json::Value;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, ChildStdout, Command, Stdio};
 use tempfile::TempDir;
 
 /// An empty folder to run the command in.
@@ -83,7 +84,37 @@ impl Desk {
     }
 }
 
-fn finish(command: &mut Command) -> Ran {
+/// A program that ends with the test, and what it has printed after its first line.
+pub struct Running(pub Child, pub BufReader<ChildStdout>);
+
+impl Running {
+    /// Returns once it has printed that line.
+    pub fn start(command: &mut Command) -> (Self, String) {
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let output = BufReader::new(child.stdout.take().unwrap());
+        let mut running = Self(child, output);
+        let first = running.line();
+        (running, first)
+    }
+
+    pub fn line(&mut self) -> String {
+        let mut line = String::new();
+        assert!(self.1.read_line(&mut line).unwrap() > 0, "it has ended");
+        line
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+pub fn start(desk: &Desk, line: &str) -> Running {
+    Running::start(&mut desk.sstdma(line)).0
+}
+
+pub fn finish(command: &mut Command) -> Ran {
     let output = command.output().unwrap();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
     Ran {

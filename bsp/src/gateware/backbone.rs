@@ -92,6 +92,7 @@ impl Logic for Backbone {
 
         HostBytes::link(&mut self.host, &mut self.link.host);
         self.link.reset.next = self.reset.val();
+        self.link.waiting.next = self.outgoing.packets.val();
         self.bus.next = self.link.bus.val();
         self.mac.bus.next = self.link.bus.val();
         self.pulse_clocks.bus.next = self.link.bus.val();

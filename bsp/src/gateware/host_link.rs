@@ -15,6 +15,9 @@ pub(crate) struct HostBytes {
     pub out_valid: Signal<Out, Bit>,
     pub out_data: Signal<Out, Bits<8>>,
     pub out_ready: Signal<In, Bit>,
+    /// Strobe: from now on, a bit on the line takes `bit_clocks`.
+    pub paced: Signal<Out, Bit>,
+    pub bit_clocks: Signal<Out, Bits<20>>,
 }
 
 /// The other end of [`HostBytes`].
@@ -26,6 +29,8 @@ pub(crate) struct HostSide {
     pub out_valid: Signal<In, Bit>,
     pub out_data: Signal<In, Bits<8>>,
     pub out_ready: Signal<Out, Bit>,
+    pub paced: Signal<In, Bit>,
+    pub bit_clocks: Signal<In, Bits<20>>,
 }
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
@@ -48,8 +53,10 @@ pub(crate) struct HostLink {
     pub read: Signal<In, Bits<32>>,
     pub outgoing: QueueWriter,
     pub incoming: QueueReader,
+    /// The packets in `outgoing`.
+    pub waiting: Signal<In, Bits<3>>,
 
-    commands: [Constant<Bits<8>>; 5],
+    commands: [Constant<Bits<8>>; 7],
     verdict_done: Constant<Bits<2>>,
     verdict_full: Constant<Bits<2>>,
     verdict_empty: Constant<Bits<2>>,
@@ -64,6 +71,8 @@ pub(crate) struct HostLink {
     sends: Signal<Local, Bit>,
     peeks: Signal<Local, Bit>,
     drops: Signal<Local, Bit>,
+    takes: Signal<Local, Bit>,
+    paces: Signal<Local, Bit>,
     reply_data: Signal<Local, Bits<8>>,
     reply_last: Signal<Local, Bit>,
 
@@ -90,10 +99,11 @@ sstdma_hdl::clocked!(HostLink);
 
 impl HostLink {
     pub fn new() -> Self {
-        use Command::{Drop, Peek, Read, Send, Write};
+        use Command::{Drop, Pace, Peek, Read, Send, Take, Write};
         let verdict = |verdict: Verdict| Constant::new((verdict as u8).to_bits());
         with_defaults!(Self {
-            commands: [Read, Write, Send, Peek, Drop].map(|code| Constant::new((code as u8).to_bits())),
+            commands: [Read, Write, Send, Peek, Drop, Take, Pace]
+                .map(|code| Constant::new((code as u8).to_bits())),
             verdict_done: verdict(Verdict::Done),
             verdict_full: verdict(Verdict::Full),
             verdict_empty: verdict(Verdict::Empty),
@@ -102,7 +112,7 @@ impl HostLink {
             clock, reset, host, bus, read, outgoing, incoming, listening, settled, acting, reads,
             writes, sends, peeks, drops, reply_data, reply_last, deframer, framer, step, waited,
             overrun, sequence_number, command, argument, length, word, well_formed,
-            previous_number, is_retry, verdict, kept_verdict, offset, write
+            previous_number, is_retry, verdict, kept_verdict, offset, write, waiting, takes, paces
         })
     }
 }
@@ -123,6 +133,8 @@ impl Logic for HostLink {
         self.sends.next = self.command.q.val() == self.commands[2].val();
         self.peeks.next = self.command.q.val() == self.commands[3].val();
         self.drops.next = self.command.q.val() == self.commands[4].val();
+        self.takes.next = self.command.q.val() == self.commands[5].val();
+        self.paces.next = self.command.q.val() == self.commands[6].val();
 
         // A request that overlaps the reply to the one before is ignored.
         if self.deframer.ended.val() {
@@ -159,7 +171,10 @@ impl Logic for HostLink {
             & !self.is_retry.q.val();
         self.write.d.next = self.acting.val() & self.writes.val();
         self.outgoing.commit.next = self.acting.val() & self.sends.val();
-        self.incoming.pop.next = self.acting.val() & self.drops.val();
+        self.incoming.pop.next = self.acting.val()
+            & (self.drops.val() | (self.takes.val() & self.argument.q.val().get_bit(1)));
+        self.host.paced.next = self.acting.val() & self.paces.val();
+        self.host.bit_clocks.next = self.word.q.val().get_bits::<20>(0);
         self.incoming.offset.next = self.offset.q.val();
         self.bus.next.address = self.argument.q.val();
         self.bus.next.data = self.word.q.val();
@@ -170,9 +185,14 @@ impl Logic for HostLink {
         self.reply_last.next = false;
         match self.step.q.val() {
             Step::Status => {
-                self.reply_data.next = bit_cast::<8, 2>(self.verdict.q.val());
+                if self.takes.val() & self.well_formed.q.val() {
+                    self.reply_data.next = (bit_cast::<8, 3>(self.waiting.val()) << 4)
+                        | bit_cast::<8, 2>(self.verdict.q.val());
+                } else {
+                    self.reply_data.next = bit_cast::<8, 2>(self.verdict.q.val());
+                }
                 self.reply_last.next = (self.verdict.q.val() != self.verdict_done.val())
-                    | !(self.reads.val() | self.peeks.val());
+                    | !(self.reads.val() | self.peeks.val() | self.takes.val());
             }
             Step::Word => {
                 self.reply_data.next = self.word.q.val().get_bits::<8>(24);
@@ -202,14 +222,16 @@ impl Logic for HostLink {
 
         if self.listening.val() {
             // A lost flag can add a zero byte that the CRC does not notice, so lengths are exact.
-            self.well_formed.d.next = ((self.reads.val() | self.peeks.val() | self.drops.val())
-                & (self.deframer.count.val() == 5))
-                | (self.writes.val() & (self.deframer.count.val() == 9))
-                | (self.sends.val()
-                    & (self.argument.q.val() < 4)
-                    & self.length.q.val().any()
-                    & !self.length.q.val().all()
-                    & (self.deframer.count.val() == (bit_cast::<9, 8>(self.length.q.val()) + 6)));
+            self.well_formed.d.next =
+                ((self.reads.val() | self.peeks.val() | self.drops.val() | self.takes.val())
+                    & (self.deframer.count.val() == 5))
+                    | ((self.writes.val() | self.paces.val()) & (self.deframer.count.val() == 9))
+                    | (self.sends.val()
+                        & (self.argument.q.val() < 4)
+                        & self.length.q.val().any()
+                        & !self.length.q.val().all()
+                        & (self.deframer.count.val()
+                            == (bit_cast::<9, 8>(self.length.q.val()) + 6)));
             // The ninth bit says that there was a request before.
             self.is_retry.d.next = self.previous_number.q.val()
                 == (bit_cast::<9, 8>(self.sequence_number.q.val()) | 0x100);
@@ -244,6 +266,10 @@ impl Logic for HostLink {
                 self.step.d.next = Step::Listening;
             } else if self.step.q.val() == Step::Sequence {
                 self.step.d.next = Step::Status;
+                // By now the queue shows what a take has left in it.
+                if self.takes.val() & self.well_formed.q.val() & self.incoming.empty.val() {
+                    self.verdict.d.next = self.verdict_empty.val();
+                }
                 // A malformed request must not make the board forget the last real one.
                 if self.well_formed.q.val() {
                     self.kept_verdict.d.next = self.verdict.q.val();
@@ -255,7 +281,7 @@ impl Logic for HostLink {
                 self.word.d.next = self.word.q.val() << 8;
             } else if self.step.q.val() == Step::Packet {
                 self.offset.d.next = self.offset.q.val() + 1;
-                // A peek with 1 asks for the RSSI too, which is one more byte of the cell.
+                // Bit 0 of the argument asks for the RSSI too, which is one more byte of the cell.
                 if self.offset.q.val() == 1 {
                     self.length.d.next = self.incoming.data.val() + (self.argument.q.val() & 1);
                 }

@@ -25,8 +25,7 @@ mod top;
 mod uart;
 
 pub(crate) use cc1101_node::Cc1101Node;
-#[cfg(unix)]
-pub(crate) use host_link::HostLink;
+
 pub(crate) use node::Node;
 pub(crate) use primitives::primitives;
 pub(crate) use testbed::Testbed;

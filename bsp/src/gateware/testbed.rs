@@ -83,6 +83,7 @@ impl Logic for Testbed {
         HostBytes::link(&mut self.host, &mut self.link.host);
         self.link.reset.next = self.reset.val();
         self.link.outgoing.full.next = true;
+        self.link.waiting.next = 0.into();
         self.link.incoming.empty.next = true;
         self.link.incoming.data.next = 0.into();
         self.heading.bus.next = self.link.bus.val();

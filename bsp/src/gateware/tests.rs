@@ -282,3 +282,49 @@ fn the_host_library_knows_the_testbed_from_a_node() {
     assert_eq!(board.read("links[1]").unwrap(), 1);
     assert!(matches!(board.send(0, b"hi"), Err(BoardError::WrongDesign(_))));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_simulated_board_answers_as_the_gateware_does() {
+    use crate::simulator::{HostLink, SimulatedBoard};
+    let mut gateware = super::host_link::HostLink::new();
+    let (mut software, mut rng) = (HostLink::default(), Xoshiro256PlusPlus::seed_from_u64(1));
+    let mut board = SimulatedBoard::new(&PowerUp::default(), CLOCK_HZ);
+    gateware.host.out_ready.next = true;
+    for _ in 0..3000 {
+        if board.incoming.len() < 3 && rng.random_bool(0.15) {
+            board.incoming.push_back(vec![1, 2, rng.random(), 0x7e]);
+        }
+        board.outgoing.pop_front_if(|_| rng.random_bool(0.02));
+        let (command, argument) = (rng.random_range(0..9), rng.random_range(0..5));
+        let rest: &[u8] =
+            [&[][..], &[], &[0, 0, 0, 9], &[3, 0x7d, 0, 0], &[0]][rng.random_range(0..5)];
+        let request =
+            protocol::frame(&[&[rng.random_range(0..3), command, argument], rest].concat());
+
+        let (mut incoming, mut waiting, mut said) =
+            (board.incoming.clone(), board.outgoing.len(), vec![]);
+        gateware.read.next = board.read(argument).to_bits();
+        for clock in 0..2 * request.len() + 150 {
+            let byte = request.get(clock / 2).filter(|_| clock % 2 == 0);
+            gateware.host.in_valid.next = byte.is_some();
+            byte.into_iter().for_each(|byte| gateware.host.in_data.next = byte.to_bits());
+            let first =
+                incoming.front().and_then(|cell| cell.get(gateware.incoming.offset.val().index()));
+            gateware.incoming.data.next = first.unwrap_or(&0).to_bits();
+            gateware.incoming.empty.next = incoming.is_empty();
+            (gateware.waiting.next, gateware.outgoing.full.next) =
+                (waiting.to_bits(), waiting == 7);
+            gateware.settle();
+            waiting += usize::from(gateware.outgoing.commit.val() && waiting < 7);
+            incoming.pop_front_if(|_| gateware.incoming.pop.val());
+            said.extend(
+                gateware.host.out_valid.val().then(|| gateware.host.out_data.val().to_u8()),
+            );
+            gateware.edge();
+        }
+        let reply = request.iter().filter_map(|&byte| software.push(byte, &mut board));
+        assert_eq!(Vec::from_iter(reply.flatten()), said, "{request:02x?}");
+        assert_eq!((&board.incoming, board.outgoing.len()), (&incoming, waiting), "{request:02x?}");
+    }
+}

@@ -21,7 +21,7 @@ use sstdma_model::cc1101::rssi_dbm;
 /// # Ok::<(), sstdma_bsp::BoardError>(())
 /// ```
 pub struct Board {
-    session: Session,
+    pub(super) session: Session,
     pub(super) kind: Kind,
     pub(super) has_cc1101: bool,
 }
@@ -105,13 +105,17 @@ impl Board {
     pub fn peek(&mut self) -> Result<Option<Packet>, BoardError> {
         self.require_node()?;
         let request = if self.has_cc1101 { Request::PeekWithRssi } else { Request::Peek };
-        let mut data = self.session.ask(request)?.data;
+        let data = self.session.ask(request)?.data;
+        Ok(self.packet_in(data))
+    }
+
+    pub(super) fn packet_in(&self, mut data: Vec<u8>) -> Option<Packet> {
         let rssi_dbm = data.pop_if(|_| self.has_cc1101).map(|rssi| rssi_dbm(rssi).floor() as i32);
-        Ok(data.split_first_chunk().map(|([tag, _], payload)| Packet {
+        data.split_first_chunk().map(|([tag, _], payload)| Packet {
             payload: payload.into(),
             intact: *tag == 1,
             rssi_dbm,
-        }))
+        })
     }
 
     /// Drops the oldest packet received, if there is one.
@@ -168,7 +172,7 @@ impl Board {
         let turns_on = matches!(name, "mesh_echo" | "mesh_air") && value != 0;
         if turns_on && MESH_STATUS.field("present").of(self.fetch(MESH_STATUS)?) == 0 {
             return Err(BoardError::WrongDesign(
-                "the board has no mesh, which --echo and --sync air need: it is simulated, or \
+                "the board has no mesh, which --echo and --sync air need: it \
                  needs a `node` bitstream built by this sstdma"
                     .into(),
             ));

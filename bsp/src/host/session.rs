@@ -15,8 +15,13 @@ pub(crate) trait Link: Send {
     /// What has come, after a wait of a few milliseconds at most.
     fn read(&mut self) -> io::Result<Vec<u8>>;
 
-    fn byte_time(&self) -> Duration {
-        Duration::ZERO
+    /// Only a serial port has one.
+    fn baud(&self) -> Option<u32> {
+        None
+    }
+
+    fn set_baud(&mut self, _baud: u32) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
     }
 }
 
@@ -41,8 +46,12 @@ impl Link for Box<dyn serialport::SerialPort> {
         }
     }
 
-    fn byte_time(&self) -> Duration {
-        Duration::from_secs(10) / self.baud_rate().unwrap_or(9600).max(1)
+    fn baud(&self) -> Option<u32> {
+        Some(self.baud_rate().unwrap_or(9600).max(1))
+    }
+
+    fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        Ok(self.set_baud_rate(baud)?)
     }
 }
 
@@ -52,11 +61,39 @@ pub(super) struct Session {
     decoder: Decoder,
     sequence: u8,
     pub retries: u64,
+    pub patience: Duration,
 }
 
 impl Session {
     pub fn new(link: Box<dyn Link>) -> Self {
-        Self { link, decoder: Decoder::default(), sequence: 0, retries: 0 }
+        Self { link, decoder: Decoder::default(), sequence: 0, retries: 0, patience: PATIENCE }
+    }
+
+    pub fn baud(&self) -> Option<u32> {
+        self.link.baud()
+    }
+
+    fn byte_time(&self) -> Duration {
+        self.baud().map_or(Duration::ZERO, |baud| Duration::from_secs(10) / baud)
+    }
+
+    /// Moves both ends to another baud rate. False if they do not meet there, and are back.
+    pub fn pace(&mut self, baud: u32, bit_clocks: u32) -> Result<bool, BoardError> {
+        let Some(usual) = self.baud() else { return Ok(false) };
+        let gone = |error: io::Error| BoardError::Disconnected(error.to_string());
+        self.sequence = self.sequence.wrapping_add(1);
+        // The reply comes at the new rate, so only the time shows that the request has left.
+        let request = Request::Pace(bit_clocks).encode(self.sequence);
+        self.link.write(&request).map_err(gone)?;
+        std::thread::sleep(QUIET_TIME + self.byte_time() * request.len() as u32);
+        let patience = std::mem::replace(&mut self.patience, 8 * QUIET_TIME);
+        let have_met = self.link.set_baud(baud).is_ok() && self.ask(Request::Read(0)).is_ok();
+        self.patience = patience;
+        if !have_met {
+            self.link.set_baud(usual).map_err(gone)?;
+            self.ask(Request::Read(0))?;
+        }
+        Ok(have_met)
     }
 
     /// Repeats the request, under one number, until the board answers it.
@@ -67,14 +104,15 @@ impl Session {
     }
 
     fn exchange(&mut self, request: Request) -> io::Result<Result<Reply, BoardError>> {
-        let (bytes, byte_time) = (request.encode(self.sequence), self.link.byte_time());
-        let reply_bytes = if matches!(request, Request::Peek | Request::PeekWithRssi) {
-            2 * LONGEST_REPLY
-        } else {
-            16
-        };
+        let (bytes, byte_time) = (request.encode(self.sequence), self.byte_time());
+        let reply_bytes =
+            if matches!(request, Request::Peek | Request::PeekWithRssi | Request::Take { .. }) {
+                2 * LONGEST_REPLY
+            } else {
+                16
+            };
         let give_up =
-            Instant::now() + PATIENCE + 4 * byte_time * (bytes.len() + reply_bytes) as u32;
+            Instant::now() + self.patience + 4 * byte_time * (bytes.len() + reply_bytes) as u32;
         let mut heard = false;
         while Instant::now() < give_up {
             self.link.write(&bytes)?;
@@ -100,12 +138,19 @@ impl Session {
 fn fits(request: Request, reply: &Reply) -> bool {
     match (request, reply.verdict, &reply.data[..]) {
         (Request::Read(_), Verdict::Done, [_, _, _, _]) => true,
-        (Request::Peek, Verdict::Done, [_, length, payload @ ..])
-        | (Request::PeekWithRssi, Verdict::Done, [_, length, payload @ .., _]) => {
-            payload.len() == usize::from(*length)
-        }
+        (
+            Request::Peek | Request::Take { with_rssi: false, .. },
+            Verdict::Done,
+            [_, length, payload @ ..],
+        )
+        | (
+            Request::PeekWithRssi | Request::Take { with_rssi: true, .. },
+            Verdict::Done,
+            [_, length, payload @ .., _],
+        ) => payload.len() == usize::from(*length),
         (Request::Write(..) | Request::Send { .. } | Request::Drop, Verdict::Done, []) => true,
         (Request::Send { .. }, Verdict::Full, [])
+        | (Request::Take { .. }, Verdict::Empty | Verdict::Malformed, [])
         | (Request::Peek | Request::PeekWithRssi | Request::Drop, Verdict::Empty, []) => true,
         _ => false,
     }

@@ -1,10 +1,9 @@
 //! One simulated board, as its host sees it.
 
 use crate::design::Kind;
-use crate::gateware::HostLink;
+
 use crate::registers::{cc1101, node};
-use rust_hdl::prelude::*;
-use sstdma_hdl::Clocked;
+
 use sstdma_hdl::registers::map::{self, heading, mac};
 use sstdma_hdl::registers::{Access, PowerUp, Register};
 use sstdma_model::{Node, Protocol, Settings, Span, Timing};
@@ -12,35 +11,48 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 pub(super) const QUEUE_PACKETS: usize = 7;
-/// The link has nothing more to say once it has been quiet for this long.
-const QUIET_CLOCKS: u32 = 24;
+/// Boards hear each other only if these agree.
+const CHANNEL: [&str; 9] = [
+    "last_slot",
+    "last_period",
+    "period_clocks",
+    "data_clocks",
+    "guard_clocks",
+    "chip_clocks",
+    "cc1101_frequency",
+    "mesh_echo",
+    "mesh_air",
+];
 
 /// A tag, the length and the payload, as in the design's queues.
 pub(super) type Cell = Vec<u8>;
+pub(super) type Channel = [u32; CHANNEL.len()];
 
-pub(super) struct SimulatedBoard {
-    link: HostLink,
+pub(crate) struct SimulatedBoard {
     map: Vec<Register>,
     /// As the host reads them.
     words: [u32; 256],
     /// As they were at the last `apply`.
     applied: [u32; 256],
-    filling: [u8; 256],
+
     pub outgoing: VecDeque<Cell>,
     pub incoming: VecDeque<Cell>,
     /// `None` while the settings are out of range.
     pub settings: Option<Settings>,
     /// `None` while it is not running.
     pub mac: Option<Node>,
-    pub frame_ends: Duration,
+    pub channel: Channel,
+    /// The slots that have been in use in this frame, and how many were in the last.
+    pub occupied: Vec<u16>,
+    slots_in_use: u32,
 }
 
 impl SimulatedBoard {
     pub fn new(power_up: &PowerUp, clock_hz: u32) -> Self {
-        // It has no mesh, so those registers read as 0.
         let has_cc1101 = power_up.0.iter().any(|(name, _)| name.starts_with("cc1101"));
         let of_the_radio = if has_cc1101 { cc1101::all() } else { Vec::new() };
-        let map = [&map::managed_core(), node::ALL, &of_the_radio].concat();
+        let map =
+            [&map::managed_core(), &map::only_in_the_mesh(), node::ALL, &of_the_radio].concat();
         let (mut words, mut power_up) = ([0; 256], Kind::Node.headed(power_up.clone(), clock_hz));
         power_up.0.extend([
             (heading::IDENTITY.name, map::IDENTITY_VALUE),
@@ -48,20 +60,20 @@ impl SimulatedBoard {
         ]);
         map.iter()
             .for_each(|register| words[usize::from(register.address)] = power_up.of(register));
-        let (outgoing, incoming, frame_ends) = Default::default();
+        let (outgoing, incoming, channel) = Default::default();
         let mut board = Self {
-            link: HostLink::new(),
             map,
             words,
             applied: words,
-            filling: [0; 256],
+
             outgoing,
             incoming,
             settings: None,
             mac: None,
-            frame_ends,
+            channel,
+            occupied: Vec::new(),
+            slots_in_use: 0,
         };
-        board.link.host.out_ready.next = true;
         board.apply();
         board
     }
@@ -72,6 +84,14 @@ impl SimulatedBoard {
 
     pub fn count(&mut self, register: Register) {
         *self.word(register) = self.word(register).wrapping_add(1);
+    }
+
+    /// Shows the frame that has ended in the register `occupancy`.
+    pub fn end_occupancy(&mut self) {
+        let words = &mut self.words[mac::OCCUPANCY.address.into()..][..mac::OCCUPANCY.words.into()];
+        words.fill(0);
+        self.occupied.drain(..).for_each(|slot| words[usize::from(slot / 32)] |= 1 << (slot % 32));
+        self.slots_in_use = words.iter().map(|word| word.count_ones()).sum();
     }
 
     pub fn setting(&self, name: &str) -> u32 {
@@ -96,6 +116,7 @@ impl SimulatedBoard {
 
     fn apply(&mut self) {
         self.applied = self.words;
+        self.channel = CHANNEL.map(|name| self.setting(name));
         let span = |first: &str, last: &str| Span::new(self.setting(first), self.setting(last));
         let (mut protocol, mut timing) = (
             Protocol::new(self.setting("last_slot") + 1, self.setting("last_period") + 1),
@@ -109,57 +130,23 @@ impl SimulatedBoard {
             ["period_clocks", "data_clocks", "guard_clocks"].map(|name| self.setting(name));
         let settings = Settings::new(protocol, timing).ok();
         if settings != self.settings {
-            (self.settings, self.mac, self.frame_ends) = (settings, None, Duration::ZERO);
+            (self.settings, self.mac) = (settings, None);
         }
     }
 
-    /// Gives the link these bytes, and takes all that it answers.
-    pub fn exchange(&mut self, bytes: &[u8]) -> Vec<u8> {
-        let mut answer = Vec::new();
-        for byte in bytes {
-            self.link.host.in_data.next = byte.to_bits();
-            answer.extend([true, false].into_iter().filter_map(|valid| self.tick(valid)));
-        }
-        while let Some(byte) = (0..QUIET_CLOCKS).find_map(|_| self.tick(false)) {
-            answer.push(byte);
-        }
-        answer
-    }
-
-    fn tick(&mut self, byte_arrives: bool) -> Option<u8> {
-        self.link.host.in_valid.next = byte_arrives;
-        let (address, offset) =
-            (self.link.bus.val().address.to_u8(), self.link.incoming.offset.val().index());
-        self.link.read.next = self.read(address).to_bits();
-        self.link.outgoing.full.next = self.outgoing.len() == QUEUE_PACKETS;
-        self.link.incoming.empty.next = self.incoming.is_empty();
-        self.link.incoming.data.next =
-            self.incoming.front().and_then(|cell| cell.get(offset)).unwrap_or(&0).to_bits();
-        self.link.settle();
-
-        let (bus, queue) = (self.link.bus.val(), &self.link.outgoing);
-        if queue.write.val() {
-            self.filling[queue.offset.val().index()] = queue.data.val().to_u8();
-        }
-        if queue.commit.val() && self.outgoing.len() < QUEUE_PACKETS {
-            self.outgoing.push_back(self.filling[..2 + usize::from(self.filling[1])].into());
-        }
-        self.incoming.pop_front_if(|_| self.link.incoming.pop.val());
-        if bus.write {
-            self.write(address, bus.data.to_u32());
-        }
-        let said = self.link.host.out_valid.val().then(|| self.link.host.out_data.val().to_u8());
-        self.link.edge();
-        said
-    }
-
-    fn read(&self, address: u8) -> u32 {
+    pub fn read(&self, address: u8) -> u32 {
         match address {
             _ if address == node::OUTGOING.address => self.outgoing.len() as u32,
             _ if address == node::INCOMING.address => self.incoming.len() as u32,
             _ if address == mac::SLOTS_IN_FORCE.address => self.setting("last_slot") + 1,
             _ if address == cc1101::STATUS.address && self.setting("cc1101_turn_clocks") > 0 => {
                 1 | if self.is_silenced() { 4 << 1 } else { 1 << 1 }
+            }
+            _ if address == map::MESH_STATUS.address => {
+                let (by_air, own) =
+                    (self.setting("mesh_air") == 1, self.mac.as_ref().and_then(Node::slot));
+                let has_company = self.slots_in_use > own.is_some().into();
+                1 | u32::from(by_air) << 1 | u32::from(by_air && has_company) << 2
             }
             _ if address == map::STATUS.address => {
                 let (slot, busy) =
@@ -181,7 +168,7 @@ impl SimulatedBoard {
         }
     }
 
-    fn write(&mut self, address: u8, value: u32) {
+    pub fn write(&mut self, address: u8, value: u32) {
         match self.map.iter().find(|register| register.address == address).copied() {
             Some(register) if matches!(register.access, Access::ReadWrite | Access::Staged) => {
                 *self.word(register) = value & u32::MAX >> (32 - register.bits);

@@ -1,17 +1,21 @@
 //! Boards without hardware, on pseudo-terminals.
 //!
-//! Each has the design's own host link, clock by clock. Behind it, the registers and the queues
-//! are software, and the MAC is the slot-level model, so that frames pass in real time.
+//! All of a board is software here, and its MAC is the slot-level model, so that frames pass in real time.
 
 mod air;
 mod board;
-mod terminal;
+mod host_link;
+mod line;
 
-pub use terminal::Terminal;
+pub use air::Ranges;
+pub use line::Flaws;
+#[cfg(test)]
+pub(crate) use {board::SimulatedBoard, host_link::HostLink};
 
-use board::SimulatedBoard;
+use air::Air;
+use line::Line;
+use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
 use sstdma_hdl::registers::PowerUp;
 use std::io;
 use std::path::PathBuf;
@@ -20,65 +24,52 @@ use std::time::{Duration, Instant};
 const NAP: Duration = Duration::from_micros(200);
 
 pub struct Simulator {
-    terminals: Vec<Terminal>,
-    boards: Vec<SimulatedBoard>,
-    /// The chance that a byte on a line is lost or changed.
-    noise: f64,
+    lines: Vec<Line>,
+    boards: Vec<board::SimulatedBoard>,
+    air: Air,
     rng: Xoshiro256PlusPlus,
+    began: Instant,
 }
 
 impl Simulator {
+    /// A board for each node of the graphs. `loss` is the chance that a receiver misses a packet.
     pub fn new(
-        count: usize,
         (power_up, clock_hz): (&PowerUp, u32),
-        noise: f64,
+        (ranges, loss): (Ranges, f64),
+        flaws: Flaws,
         seed: u64,
     ) -> io::Result<Self> {
+        let nodes = 0..ranges[0].len();
         Ok(Self {
-            terminals: (0..count).map(|_| Terminal::open()).collect::<Result<_, _>>()?,
-            boards: (0..count).map(|_| SimulatedBoard::new(power_up, clock_hz)).collect(),
-            noise,
+            lines: nodes.clone().map(|_| Line::open(flaws)).collect::<Result<_, _>>()?,
+            boards: nodes.map(|_| board::SimulatedBoard::new(power_up, clock_hz)).collect(),
+            air: Air::new(ranges, loss),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            began: Instant::now(),
         })
     }
 
     pub fn ports(&self) -> Vec<PathBuf> {
-        self.terminals.iter().map(|terminal| terminal.path.clone()).collect()
+        self.lines.iter().map(|line| line.terminal.path.clone()).collect()
     }
 
-    pub fn serve(&mut self, duration: Option<Duration>) -> io::Result<()> {
-        let began = Instant::now();
-        while duration.is_none_or(|duration| began.elapsed() < duration) {
-            let mut idle = true;
-            for index in 0..self.boards.len() {
-                idle &= !self.answer(index)?;
+    /// The time since it was made.
+    pub fn now(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    pub fn serve(&mut self, ranges: Ranges, until: Duration) -> io::Result<()> {
+        self.air.ranges = ranges;
+        while self.now() < until {
+            let (now, mut is_idle) = (self.now(), true);
+            for (line, board) in self.lines.iter_mut().zip(&mut self.boards) {
+                is_idle &= !line.serve(board, now, &mut self.rng)?;
             }
-            air::play_due_frames(&mut self.boards, began.elapsed(), &mut self.rng);
-            if idle {
+            self.air.play(&mut self.boards, now, &mut self.rng);
+            if is_idle {
                 std::thread::sleep(NAP);
             }
         }
         Ok(())
-    }
-
-    /// True if the host had sent anything.
-    fn answer(&mut self, index: usize) -> io::Result<bool> {
-        let bytes = self.terminals[index].read()?;
-        if bytes.is_empty() {
-            return Ok(false);
-        }
-        let request = self.over_the_line(&bytes);
-        let reply = self.boards[index].exchange(&request);
-        let reply = self.over_the_line(&reply);
-        self.terminals[index].write(&reply);
-        Ok(true)
-    }
-
-    fn over_the_line(&mut self, bytes: &[u8]) -> Vec<u8> {
-        let pass = |&byte: &u8| match self.rng.random_bool(self.noise) {
-            true => self.rng.random_bool(0.75).then(|| self.rng.random()),
-            false => Some(byte),
-        };
-        bytes.iter().filter_map(pass).collect()
     }
 }

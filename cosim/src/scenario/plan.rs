@@ -15,6 +15,7 @@ use sstdma_input::units::Frequency;
 use sstdma_model::budget::{Budget, SECONDS_PER_METRE};
 use sstdma_model::{Entropy, Graph, Protocol, Settings, Span};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(super) const MOST_FRAMES: u64 = 1_000_000_000;
 /// Without back-off, a run this long has a chance below 2⁻¹⁰⁰ of still holding a given tie.
@@ -178,6 +179,19 @@ impl Plan {
 
     pub(crate) fn nodes_per_trial(&self) -> usize {
         self.names().len() / self.trial_seeds.len()
+    }
+
+    /// Who senses whom, and who receives whom, at so many seconds. Those must not go back.
+    pub fn ranges_over_time(
+        &self,
+    ) -> Result<impl FnMut(f64) -> Result<[Arc<Graph>; 2], InputError>, InputError> {
+        let movement = self.network.movement.as_ref();
+        let mut playing =
+            movement.map(|it| it.file.play().map(|playback| (it, playback))).transpose()?;
+        Ok(move |seconds: f64| match &mut playing {
+            Some((movement, playback)) => movement.graphs(&playback.places_at(seconds)?),
+            None => Ok([&self.network.sensing, &self.network.data].map(Arc::clone)),
+        })
     }
 
     pub fn has_movement(&self) -> bool {

@@ -37,8 +37,13 @@ impl Terminal {
         }
     }
 
-    /// Like a real board, it does not wait for a program that has stopped reading.
-    pub fn write(&mut self, bytes: &[u8]) {
-        let _ = self.master.write(bytes);
+    /// Gives the number of bytes that there was room for.
+    pub fn write(&mut self, bytes: &[u8]) -> usize {
+        self.master.write(bytes).unwrap_or(0)
+    }
+
+    /// What the program has set it to.
+    pub fn baud(&self) -> io::Result<u32> {
+        Ok(termios::tcgetattr(&self.slave)?.output_speed())
     }
 }

@@ -1,0 +1,120 @@
+//! Moves packets to and from a node as fast as its neighbours can send them.
+
+use super::{Board, BoardError, Packet};
+use crate::protocol::{LEAST_BIT_CLOCKS, Request, Verdict};
+use crate::registers::node;
+use sstdma_hdl::registers::Access;
+use std::time::Duration;
+
+/// Those that USB serial adapters commonly have.
+const BAUD_RATES: [u32; 7] = [230_400, 460_800, 500_000, 921_600, 1_000_000, 2_000_000, 3_000_000];
+/// A request, and what a reply has beside its payload.
+const EXCHANGE_BYTES: u32 = 16;
+/// A link that has failed is soon noticed, so that it can be opened again.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// A node, set up for a steady stream of packets.
+#[doc(hidden)]
+pub struct Conveyor {
+    pub board: Board,
+    pub packet_bytes: usize,
+    pub slot: Duration,
+    pub frame: Duration,
+    /// An older bitstream has only peek and drop.
+    can_take: bool,
+    /// The packet that was given last is still on the board.
+    owes_drop: bool,
+}
+
+impl Board {
+    /// The registers that say how it is configured, with their values.
+    #[doc(hidden)]
+    pub fn configuration(&mut self) -> Result<Vec<(&'static str, u32)>, BoardError> {
+        let mut registers = self.kind.registers();
+        registers.retain(|it| it.access == Access::Staged || it.name == node::PULSE_SOURCE.name);
+        registers.into_iter().map(|it| Ok((it.name, self.fetch(it)?))).collect()
+    }
+}
+
+#[doc(hidden)]
+impl Conveyor {
+    pub fn new(mut board: Board) -> Result<Self, BoardError> {
+        board.require_node()?;
+        let probe = board.session.ask(Request::Take { drops_first: false, with_rssi: false })?;
+        let mut read = |name: &str| board.read(name).map(f64::from);
+        let signaling = (read("last_period")? + 1.0) * read("period_clocks")?;
+        let clocks = signaling + read("data_clocks")? + read("guard_clocks")?;
+        let slot = Duration::from_secs_f64(clocks / read("clock_hz")?.max(1e3));
+        board.session.patience = PATIENCE;
+        Ok(Self {
+            packet_bytes: board.read("max_bytes")?.min(crate::protocol::MOST_PAYLOAD_BYTES as u32)
+                as usize,
+            frame: slot * board.slots_in_force()?,
+            slot,
+            board,
+            can_take: probe.verdict != Verdict::Malformed,
+            owes_drop: false,
+        })
+    }
+
+    /// `None` over FrontPanel.
+    pub fn baud(&self) -> Option<u32> {
+        self.board.session.baud()
+    }
+
+    /// What it takes to move a full packet in every slot, if no time passed between requests.
+    pub fn least_baud(&self) -> f64 {
+        let exchanges = if self.can_take { 1 } else { 3 };
+        10.0 * f64::from(self.packet_bytes as u32 + exchanges * EXCHANGE_BYTES)
+            / self.slot.as_secs_f64()
+    }
+
+    /// Raises the baud rate to twice the least, or as near to that as works.
+    pub fn quicken(&mut self) -> Result<(), BoardError> {
+        let wanted = 2.0 * self.least_baud();
+        let Some(usual) = self.baud().filter(|&usual| self.can_take && f64::from(usual) < wanted)
+        else {
+            return Ok(());
+        };
+        let clock_hz = f64::from(self.board.read("clock_hz")?);
+        let with_clocks = |baud: u32| {
+            let exact = clock_hz / f64::from(baud);
+            let is_near = (exact.round() / exact - 1.0).abs() <= 0.02;
+            let clocks = exact.round() as u32;
+            (is_near && clocks >= LEAST_BIT_CLOCKS && baud >= 2 * usual).then_some((baud, clocks))
+        };
+        let possible = BAUD_RATES.into_iter().filter_map(with_clocks);
+        let (enough, slower): (Vec<_>, Vec<_>) = possible.partition(|it| f64::from(it.0) >= wanted);
+        for (baud, clocks) in enough.into_iter().chain(slower.into_iter().rev()) {
+            if self.board.session.pace(baud, clocks)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The next packet received, and whether the outgoing queue is empty.
+    pub fn take(&mut self) -> Result<(Option<Packet>, bool), BoardError> {
+        let (board, drops_first) = (&mut self.board, self.owes_drop);
+        let (packet, outgoing) = if self.can_take {
+            let reply =
+                board.session.ask(Request::Take { drops_first, with_rssi: board.has_cc1101 })?;
+            if reply.verdict == Verdict::Malformed {
+                return Ok((None, false));
+            }
+            (board.packet_in(reply.data), reply.outgoing.into())
+        } else {
+            drops_first.then(|| board.discard()).transpose()?;
+            (board.peek()?, board.fetch(node::OUTGOING)?)
+        };
+        self.owes_drop = packet.is_some();
+        Ok((packet, outgoing == 0))
+    }
+}
+
+impl Drop for Conveyor {
+    /// Or the next program would be given that packet again.
+    fn drop(&mut self) {
+        let _ = self.owes_drop.then(|| self.board.discard());
+    }
+}

@@ -1,0 +1,168 @@
+use super::simulate::steady_name;
+use super::station::{self, Upper};
+use crate::console;
+use crate::exit::{Answer, Status, Stop};
+use sstdma_bsp::terminal::Terminal;
+use sstdma_link::{Frame, Link, Traffic, kiss};
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::path::PathBuf;
+
+const MOST_CLIENTS: usize = 16;
+/// A client that is this far behind misses frames.
+const MOST_UNREAD_BYTES: usize = 1 << 16;
+
+/// Be a KISS TNC for packet-radio programs, on TCP or a pseudo-terminal
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  sstdma board kiss --port /dev/ttyUSB0 --listen 8001")]
+pub struct Arguments {
+    /// The TCP port, on the loopback address unless another is given. 0 takes a free one
+    #[arg(long, value_name = "[ADDRESS:]PORT", default_value = "8001", value_parser = socket)]
+    listen: SocketAddr,
+    /// A pseudo-terminal instead, with a link of this name to it
+    #[arg(long, value_name = "LINK", conflicts_with = "listen")]
+    pty: Option<PathBuf>,
+    #[command(flatten)]
+    station: station::Flags,
+}
+
+fn socket(text: &str) -> Result<SocketAddr, String> {
+    let on_loopback = text.parse().ok().map(|port: u16| (Ipv4Addr::LOCALHOST, port).into());
+    let found = on_loopback.or_else(|| text.to_socket_addrs().ok()?.next());
+    found.ok_or(
+        "expected a port, such as 8001, or an address and a port, such as 0.0.0.0:8001".into(),
+    )
+}
+
+enum Pipe {
+    Socket(TcpStream),
+    Terminal(Terminal),
+}
+
+impl Pipe {
+    /// What has come. `None` once the program has gone.
+    fn read(&mut self) -> Option<Vec<u8>> {
+        let mut bytes = [0; 1024];
+        match self {
+            Self::Terminal(terminal) => terminal.read().ok(),
+            Self::Socket(socket) => match socket.read(&mut bytes) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
+                {
+                    Some(Vec::new())
+                }
+                count => count.ok().filter(|&count| count > 0).map(|count| bytes[..count].into()),
+            },
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> usize {
+        match self {
+            Self::Terminal(terminal) => terminal.write(bytes),
+            Self::Socket(socket) => socket.write(bytes).unwrap_or(0),
+        }
+    }
+}
+
+struct Client {
+    pipe: Pipe,
+    decoder: kiss::Decoder,
+    undecoded: VecDeque<u8>,
+    unread: Vec<u8>,
+}
+
+impl Client {
+    fn new(pipe: Pipe) -> Self {
+        Self {
+            pipe,
+            decoder: kiss::Decoder::default(),
+            undecoded: VecDeque::new(),
+            unread: Vec::new(),
+        }
+    }
+
+    /// Reads no more than the link has room for. False once the program has gone.
+    fn serve(&mut self, link: &mut Link) -> bool {
+        if !self.unread.is_empty() {
+            self.unread.drain(..self.pipe.write(&self.unread));
+        }
+        if self.undecoded.is_empty() && link.has_room(None) {
+            let Some(bytes) = self.pipe.read() else { return false };
+            self.undecoded = bytes.into();
+        }
+        while let Some(byte) = self.undecoded.pop_front_if(|_| link.has_room(None)) {
+            self.decoder.push(byte).inspect(|frame| link.send(None, Traffic::RAW, frame));
+        }
+        true
+    }
+}
+
+struct Tnc {
+    listener: Option<TcpListener>,
+    clients: VecDeque<Client>,
+    undelivered: u64,
+}
+
+impl Upper for Tnc {
+    fn feed(&mut self, link: &mut Link) -> Result<(), Stop> {
+        let listener = self.listener.as_ref().filter(|_| self.clients.len() < MOST_CLIENTS);
+        if let Some((socket, _)) = listener.and_then(|listener| listener.accept().ok())
+            && socket.set_nonblocking(true).and_then(|()| socket.set_nodelay(true)).is_ok()
+        {
+            self.clients.push_back(Client::new(Pipe::Socket(socket)));
+        }
+        // They take turns at the room that there is.
+        if link.has_room(None) && !self.clients.is_empty() {
+            self.clients.rotate_left(1);
+        }
+        self.clients.retain_mut(|client| client.serve(link));
+        Ok(())
+    }
+
+    fn deliver(&mut self, frame: Frame) {
+        let is_ready =
+            |client: &&mut Client| !frame.is_ethernet && client.unread.len() < MOST_UNREAD_BYTES;
+        let ready = self.clients.iter_mut().filter(is_ready);
+        let given = ready.map(|client| client.unread.extend(kiss::encode(&frame.bytes))).count();
+        self.undelivered += u64::from(given < self.clients.len().max(1));
+    }
+
+    fn undelivered(&self) -> u64 {
+        self.undelivered
+    }
+}
+
+pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
+    let mut tnc = Tnc { listener: None, clients: VecDeque::new(), undelivered: 0 };
+    let failed = |what: String| {
+        move |error: io::Error| Stop {
+            cause: format!("cannot {what}: {error}"),
+            status: Status::ToolFailed,
+        }
+    };
+    let (key, place, _link) = if let Some(link) = &arguments.pty {
+        let terminal = Terminal::open().map_err(failed("open a pseudo-terminal".into()))?;
+        let name = steady_name(link, &terminal.path)?;
+        tnc.clients.push_back(Client::new(Pipe::Terminal(terminal)));
+        ("pty", link.display().to_string(), Some(name))
+    } else {
+        let bound = TcpListener::bind(arguments.listen)
+            .and_then(|it| it.set_nonblocking(true).and_then(|()| Ok((it.local_addr()?, it))));
+        let (address, listener) =
+            bound.map_err(failed(format!("listen on {}", arguments.listen)))?;
+        if !address.ip().is_loopback() {
+            console::warn(&[format!(
+                "KISS has no password: whoever can reach {address} can transmit"
+            )]);
+        }
+        tnc.listener = Some(listener);
+        ("listen", address.to_string(), None)
+    };
+    station::run(
+        &arguments.station,
+        &mut tnc,
+        (format!("A KISS TNC is on {place}"), key, &place),
+        json,
+    )
+}

@@ -1,0 +1,99 @@
+//! Opens the board, and opens it again after it has been unplugged.
+
+use super::fresh_seed;
+use crate::board::{Connection, status};
+use crate::console;
+use crate::exit::Stop;
+use sstdma_bsp::{Board, Conveyor};
+use sstdma_link::Radio;
+use std::path::Path;
+use std::time::Duration;
+
+pub struct Attachment<'a> {
+    connection: &'a Connection,
+    /// The board's clock, and its settings, when it was first opened.
+    first: Option<(u32, Vec<(&'static str, u32)>)>,
+    /// Why it cannot be had now, as the user was last told.
+    pub trouble: Option<String>,
+    pub reconnections: u64,
+    pub baud: Option<u32>,
+    pub frame: Duration,
+    pub packet_bytes: usize,
+}
+
+impl<'a> Attachment<'a> {
+    pub fn new(connection: &'a Connection) -> Self {
+        let (first, trouble, reconnections, baud, frame, packet_bytes) = Default::default();
+        Self { connection, first, trouble, reconnections, baud, frame, packet_bytes }
+    }
+
+    pub fn open(&mut self) -> Result<(Conveyor, Radio), Stop> {
+        let (mut board, is_first) = (self.connection.open()?, self.first.is_none());
+        board.require_node()?;
+        self.keep_settings(&mut board)?;
+        board.write("entropy", fresh_seed() as u32)?;
+        board.write("enable", 1)?;
+        let mut conveyor = Conveyor::new(board)?;
+        (self.frame, self.packet_bytes) = (conveyor.frame, conveyor.packet_bytes);
+        let radio = Radio::new(self.packet_bytes, self.frame).ok_or_else(|| {
+            Stop::bad_input(format!(
+                "the board's packets have {} bytes, and the link needs {}: raise timing.max_bytes, and run `sstdma board configure`",
+                self.packet_bytes,
+                Radio::LEAST_PACKET_BYTES
+            ))
+        })?;
+        conveyor.quicken()?;
+        self.baud = conveyor.baud();
+        if is_first {
+            console::warn(
+                &status::hindrance(&mut conveyor.board)?
+                    .into_iter()
+                    .chain(self.bottleneck(&conveyor))
+                    .collect::<Vec<_>>(),
+            );
+        } else {
+            console::say("The board is back");
+            (self.trouble, self.reconnections) = (None, self.reconnections + 1);
+        }
+        Ok((conveyor, radio))
+    }
+
+    /// A board that has lost its power has lost what `board configure` gave it.
+    fn keep_settings(&mut self, board: &mut Board) -> Result<(), Stop> {
+        let found = (board.read("clock_hz")?, board.configuration()?);
+        let (clock_hz, settings) = self.first.get_or_insert_with(|| found.clone());
+        if *clock_hz == found.0 && *settings != found.1 {
+            console::say("The board has lost its settings, and is given them again");
+            board.configure(settings)?;
+        }
+        Ok(())
+    }
+
+    pub fn lost(&mut self, stop: Stop) {
+        if self.trouble.as_ref() != Some(&stop.cause) {
+            console::warn(&[format!("waiting for the board: {}", stop.cause)]);
+        }
+        self.trouble = Some(stop.cause);
+    }
+
+    fn bottleneck(&self, conveyor: &Conveyor) -> Option<String> {
+        let (baud, least) = (self.baud?, conveyor.least_baud());
+        if f64::from(baud) < least {
+            return Some(format!(
+                "{baud} baud cannot keep up with a packet in every slot, which takes {least:.0}: use a newer bitstream, a faster adapter, or longer slots"
+            ));
+        }
+        // An FTDI adapter holds back the end of each reply for this many milliseconds.
+        let device = Path::new(self.connection.port.as_ref()?).canonicalize().ok()?;
+        let timer = Path::new("/sys/bus/usb-serial/devices")
+            .join(device.file_name()?)
+            .join("latency_timer");
+        let milliseconds: u64 = std::fs::read_to_string(&timer).ok()?.trim().parse().ok()?;
+        (milliseconds > 1 && 2 * Duration::from_millis(milliseconds) > conveyor.slot).then(|| {
+            format!(
+                "the adapter delays each reply by {milliseconds} ms, and packets may be lost: run `echo 1 | sudo tee {}`",
+                timer.display()
+            )
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! Runs the link layer between a board and the programs above it, for `tap` and `kiss`.
+
+mod attachment;
+mod report;
+
+use super::{Connection, duration};
+use crate::exit::{self, Answer, Stop};
+use crate::{console, interrupt};
+use attachment::Attachment;
+use report::Report;
+use sstdma_bsp::{BoardError, Conveyor};
+use sstdma_link::{Address, Frame, Link};
+use std::hash::{BuildHasher, RandomState};
+use std::time::{Duration, Instant};
+
+/// An idle board is asked twice in a slot, within these bounds.
+const NAPS: [Duration; 2] = [Duration::from_micros(250), Duration::from_millis(2)];
+const REOPEN_INTERVAL: Duration = Duration::from_millis(250);
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// Show the neighbours this often, if anything has changed
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
+    every: Duration,
+    /// Stop after this long [default: until interrupted]
+    #[arg(long = "for", value_name = "TIME", value_parser = duration)]
+    duration: Option<Duration>,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+/// What is above the link. Neither method may wait.
+pub trait Upper {
+    /// Gives the link the frames that programs have sent.
+    fn feed(&mut self, link: &mut Link) -> Result<(), Stop>;
+
+    fn deliver(&mut self, frame: Frame);
+
+    /// What programs know a neighbour as.
+    fn name_of(&self, _neighbour: Address) -> Option<String> {
+        None
+    }
+
+    /// The frames that no program was ready for.
+    fn undelivered(&self) -> u64;
+}
+
+/// From the system's source of chance, which seeds the keys of hash tables.
+fn fresh_seed() -> u64 {
+    RandomState::new().hash_one(0)
+}
+
+/// One exchange with the board, and another if there is a packet for it. False if it was idle.
+fn convey(
+    conveyor: &mut Conveyor,
+    link: &mut Link,
+    upper: &mut impl Upper,
+    now: Duration,
+) -> Result<bool, BoardError> {
+    let (received, wants_one) = conveyor.take()?;
+    if let Some(packet) = received.as_ref().filter(|packet| packet.intact) {
+        link.receive(&packet.payload, packet.rssi_dbm, now)
+            .into_iter()
+            .for_each(|frame| upper.deliver(frame));
+    }
+    if let Some(packet) = wants_one.then(|| link.next_packet(now)).flatten() {
+        conveyor.board.send(packet.priority, &packet.bytes)?;
+    }
+    Ok(received.is_some())
+}
+
+/// `place` is where programs find the link: a line for people, and a key and a value for `--json`.
+pub fn run(
+    flags: &Flags,
+    upper: &mut impl Upper,
+    place: (String, &str, &str),
+    json: bool,
+) -> Result<Answer, Stop> {
+    let mut attachment = Attachment::new(&flags.connection);
+    let (conveyor, radio) = attachment.open()?;
+    let (mut conveyor, mut link) = (Some(conveyor), Link::new(radio, fresh_seed()));
+    console::end_progress();
+    interrupt::defer();
+    let (line, key, value) = place;
+    exit::stream(if json { serde_json::json!({ key: value }).to_string() } else { line } + "\n")?;
+
+    let (began, mut shown, mut shown_at) = (Instant::now(), String::new(), Duration::ZERO);
+    while !interrupt::has_come() && flags.duration.is_none_or(|end| began.elapsed() < end) {
+        let now = began.elapsed();
+        upper.feed(&mut link)?;
+        match conveyor.as_mut().map(|it| (convey(it, &mut link, upper, now), it.slot)) {
+            Some((Ok(true), _)) => {}
+            Some((Ok(false), slot)) => std::thread::sleep((slot / 2).clamp(NAPS[0], NAPS[1])),
+            Some((Err(error), _)) => {
+                conveyor = None;
+                attachment.lost(error.into());
+            }
+            None => match attachment.open() {
+                Ok((reopened, radio)) => {
+                    link.set_radio(radio);
+                    conveyor = Some(reopened);
+                }
+                Err(stop) => {
+                    attachment.lost(stop);
+                    std::thread::sleep(REOPEN_INTERVAL);
+                }
+            },
+        }
+        if now.saturating_sub(shown_at) >= flags.every {
+            let report = Report::new(&link, upper, &attachment);
+            let text = if json { format!("{}\n", report.json) } else { report.text };
+            if text != shown {
+                exit::stream(&text)?;
+            }
+            (shown, shown_at) = (text, now);
+        }
+    }
+    let report = Report::new(&link, upper, &attachment);
+    exit::stream(if json { format!("{}\n", report.json) } else { report.text })?;
+    Ok(Answer::streamed())
+}
