@@ -12,6 +12,7 @@ fn register_file(desk: &Desk, bits: &[&str], others: &[(Register, u32)]) -> (Run
         (heading::IDENTITY, map::IDENTITY_VALUE),
         (heading::VERSION, map::VERSION_VALUE),
         (heading::DESIGN, 1),
+        (heading::CLOCK_HZ, 100_000_000),
         (MESH_STATUS, status),
     ];
     let pairs = words.iter().chain(others).flat_map(|(at, value)| [at.address.into(), *value]);
@@ -83,7 +84,7 @@ fn a_board_without_the_mesh_refuses_a_switch_and_keeps_its_settings() {
 #[test]
 fn the_link_runs_on_a_bitstream_without_take_and_pace_and_warns_that_it_is_slow() {
     let desk = Desk::new();
-    let (_board, port) = register_file(&desk, &[], &[(heading::CLOCK_HZ, 100_000_000)]);
+    let (_board, port) = register_file(&desk, &[], &[]);
     let line = format!("board kiss --listen 0 --for 200ms {port}");
     desk.run(&line).exits(2).says("the link needs 16");
     desk.run(&format!("board configure --slots 4 {port}")).exits(0);

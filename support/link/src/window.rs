@@ -26,15 +26,17 @@ pub(crate) struct Window {
     /// The latest transmission that is known to have arrived. The air keeps their order, so an
     /// earlier one that has not arrived never will.
     arrived: u64,
+    /// It has been given up, and the neighbour has not answered since. One piece then finds out if it is there.
+    is_in_doubt: bool,
 }
 
 impl Window {
     pub fn new(oldest: u8) -> Self {
-        Self { oldest, pieces: VecDeque::new(), serial: 0, arrived: 0 }
+        Self { oldest, pieces: VecDeque::new(), serial: 0, arrived: 0, is_in_doubt: false }
     }
 
     pub fn has_room(&self) -> bool {
-        self.pieces.len() < WINDOW
+        self.pieces.len() < if self.is_in_doubt { 1 } else { WINDOW }
     }
 
     pub fn chunk(&self, to: Address, at: usize) -> Chunk {
@@ -79,7 +81,7 @@ impl Window {
             sent.is_held = at < count || held >> (at - count) & 1 == 1;
             self.arrived = self.arrived.max(if sent.is_held { sent.serial } else { 0 });
         }
-        self.oldest = next;
+        (self.oldest, self.is_in_doubt) = (next, false);
         self.pieces.drain(..count).filter(|sent| sent.piece.is_last).count() as u64
     }
 
@@ -88,6 +90,7 @@ impl Window {
     pub fn abandon(&mut self) -> u64 {
         if !self.pieces.is_empty() {
             self.oldest = self.oldest.wrapping_add(WINDOW as u8 + 1);
+            self.is_in_doubt = true;
         }
         self.pieces.drain(..).filter(|sent| sent.piece.is_last).count() as u64
     }
