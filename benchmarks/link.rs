@@ -38,14 +38,18 @@ pub fn run() {
         );
 
         let _server = Running::start(&mut far.inside(&desk, "iperf3 --server --forceflush"));
-        let line = format!("iperf3 --client 10.0.0.2 --json --length 1448 --time {seconds}");
-        let (transfer, beside) = std::thread::scope(|scope| {
-            let beside = scope.spawn(|| pings(&desk, &near, &format!("-c {}", seconds - 2)));
-            (near.run(&desk, &line).exits(0).json(), beside.join().unwrap())
+        let iperf3 = |seconds: u32| {
+            let line = format!("iperf3 --client 10.0.0.2 --json --length 1448 --time {seconds}");
+            near.run(&desk, &line).exits(0).json()
+        };
+        let transfer = iperf3(seconds);
+        let beside = std::thread::scope(|scope| {
+            scope.spawn(|| iperf3(30));
+            pings(&desk, &near, "-c 30")
         });
         let rate = transfer["end"]["sum_received"]["bits_per_second"].as_f64().unwrap() / 8.0;
         println!(
-            "  iperf3: {rate:.0} bytes a second, {:.1}% of the slot's; a ping beside it: {:.0} ms at most",
+            "  iperf3: {rate:.0} bytes a second, {:.1}% of the slot's; a ping beside another: {:.0} ms at most",
             100.0 * rate * frame_ms / 1e3 / bytes,
             beside[beside.len() - 1]
         );

@@ -33,10 +33,11 @@ await() {
 
 "$sstdma" board simulate --topology line:3 --echo --sync air --links "$desk" "$@" &
 boards=$!
-until [ -e "$desk/2" ]; do
-  kill -0 "$boards" 2>/dev/null || wait "$boards"
+until [ -e "$desk/0" ]; do
+  kill -0 "$boards" 2>/dev/null || { wait "$boards"; exit; }
   sleep 0.1
 done
+await test -e "$desk/2"
 
 # Each tap has a namespace to itself, which ends with it.
 taps=()

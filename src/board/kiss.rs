@@ -1,11 +1,11 @@
-use super::simulate::steady_name;
-use super::station::{self, Upper};
+use super::simulate::{is_stale, steady_name};
+use super::station::{self, Upper, is_passing};
 use crate::console;
 use crate::exit::{Answer, Status, Stop};
 use sstdma_bsp::terminal::Terminal;
 use sstdma_link::{Frame, Link, Traffic, kiss};
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::path::PathBuf;
 
@@ -41,26 +41,26 @@ enum Pipe {
 }
 
 impl Pipe {
-    /// What has come. `None` once the program has gone.
+    /// What has come. `None` once the program has no more to say.
     fn read(&mut self) -> Option<Vec<u8>> {
         let mut bytes = [0; 1024];
         match self {
             Self::Terminal(terminal) => terminal.read().ok(),
             Self::Socket(socket) => match socket.read(&mut bytes) {
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-                {
-                    Some(Vec::new())
-                }
+                Err(error) if is_passing(&error) => Some(Vec::new()),
                 count => count.ok().filter(|&count| count > 0).map(|count| bytes[..count].into()),
             },
         }
     }
 
-    fn write(&mut self, bytes: &[u8]) -> usize {
+    /// How many it took. `None` once the program has gone.
+    fn write(&mut self, bytes: &[u8]) -> Option<usize> {
         match self {
-            Self::Terminal(terminal) => terminal.write(bytes),
-            Self::Socket(socket) => socket.write(bytes).unwrap_or(0),
+            Self::Terminal(terminal) => Some(terminal.write(bytes)),
+            Self::Socket(socket) => match socket.write(bytes) {
+                Err(error) if is_passing(&error) => Some(0),
+                count => count.ok(),
+            },
         }
     }
 }
@@ -70,6 +70,8 @@ struct Client {
     decoder: kiss::Decoder,
     undecoded: VecDeque<u8>,
     unread: Vec<u8>,
+    /// It may still be listening.
+    has_ended: bool,
 }
 
 impl Client {
@@ -79,17 +81,22 @@ impl Client {
             decoder: kiss::Decoder::default(),
             undecoded: VecDeque::new(),
             unread: Vec::new(),
+            has_ended: false,
         }
     }
 
     /// Reads no more than the link has room for. False once the program has gone.
     fn serve(&mut self, link: &mut Link) -> bool {
         if !self.unread.is_empty() {
-            self.unread.drain(..self.pipe.write(&self.unread));
+            match self.pipe.write(&self.unread) {
+                Some(count) => _ = self.unread.drain(..count),
+                None if self.has_ended => return false,
+                None => self.unread.clear(),
+            }
         }
-        if self.undecoded.is_empty() && link.has_room(None) {
-            let Some(bytes) = self.pipe.read() else { return false };
-            self.undecoded = bytes.into();
+        if !self.has_ended && self.undecoded.is_empty() && link.has_room(None) {
+            let bytes = self.pipe.read();
+            (self.has_ended, self.undecoded) = (bytes.is_none(), bytes.unwrap_or_default().into());
         }
         while let Some(byte) = self.undecoded.pop_front_if(|_| link.has_room(None)) {
             self.decoder.push(byte).inspect(|frame| link.send(None, Traffic::RAW, frame));
@@ -106,6 +113,9 @@ struct Tnc {
 
 impl Upper for Tnc {
     fn feed(&mut self, link: &mut Link) -> Result<(), Stop> {
+        if self.clients.len() == MOST_CLIENTS {
+            self.clients.retain(|client| !client.has_ended);
+        }
         let listener = self.listener.as_ref().filter(|_| self.clients.len() < MOST_CLIENTS);
         if let Some((socket, _)) = listener.and_then(|listener| listener.accept().ok())
             && socket.set_nonblocking(true).and_then(|()| socket.set_nodelay(true)).is_ok()
@@ -142,6 +152,9 @@ pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
         }
     };
     let (key, place, _link) = if let Some(link) = &arguments.pty {
+        if link.is_symlink() && link.exists() && !is_stale(link) {
+            return Err(Stop::bad_input(format!("{} is a link that is in use", link.display())));
+        }
         let terminal = Terminal::open().map_err(failed("open a pseudo-terminal".into()))?;
         let name = steady_name(link, &terminal.path)?;
         tnc.clients.push_back(Client::new(Pipe::Terminal(terminal)));

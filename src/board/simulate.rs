@@ -10,6 +10,7 @@ use sstdma_cosim::internal::{Plan, slots_that_would_do};
 use sstdma_model::Graph;
 use sstdma_toolchain::{OutputError, Temporary};
 use std::fs::{self, File, TryLockError};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -32,7 +33,7 @@ pub struct Arguments {
     #[arg(long, value_name = "CHANCE", default_value = "0", value_parser = chance, allow_hyphen_values = true)]
     loss: f64,
     /// The chance that a byte on a serial line is lost or changed
-    #[arg(long, value_name = "CHANCE", default_value_t = 0.0)]
+    #[arg(long, value_name = "CHANCE", default_value = "0", value_parser = chance)]
     noise: f64,
     /// Let the serial lines run no faster than their baud rate
     #[arg(long)]
@@ -78,9 +79,6 @@ fn without_a_world(arguments: &Arguments, scenario: &Scenario, plan: &Plan) -> O
 }
 
 pub fn run(arguments: &Arguments, json: bool) -> Result<Answer, Stop> {
-    if !(0.0..=1.0).contains(&arguments.noise) {
-        return Err(Stop::bad_input("--noise must be from 0 to 1"));
-    }
     let true_baud = arguments.true_baud;
     let scenario = arguments.network.scenario_for(Job::SimulatedBoards { true_baud })?;
     let clock_hz = scenario.clock().hertz.round() as u32;
@@ -157,4 +155,12 @@ pub(super) fn steady_name(link: &Path, port: &Path) -> Result<Temporary, OutputE
     }
     let make = || std::os::unix::fs::symlink(port, link).map(|()| (link.to_owned(), ()));
     Ok(Temporary::new(make).map_err(OutputError::at(link))?.0)
+}
+
+/// A link that a killed run has left, whose pseudo-terminal's number has since gone to another.
+pub(super) fn is_stale(link: &Path) -> bool {
+    let made = |file: fs::Metadata| (file.ctime(), file.ctime_nsec());
+    let times = fs::symlink_metadata(link).map(made).ok().zip(fs::metadata(link).map(made).ok());
+    fs::read_link(link).is_ok_and(|port| port.starts_with("/dev/pts"))
+        && times.is_some_and(|(linked, opened)| linked < opened)
 }

@@ -1,4 +1,4 @@
-use super::station::{self, Upper};
+use super::station::{self, Upper, is_passing};
 use crate::console;
 use crate::exit::{Answer, Status, Stop};
 use sstdma_link::{Address, Frame, Link, MOST_FRAME_BYTES, Switch};
@@ -39,9 +39,7 @@ impl Upper for Interface {
         for _ in 0..FRAMES_AT_ONCE {
             match self.device.recv(&mut frame) {
                 Ok(length) => self.switch.send(link, &frame[..length.min(frame.len())]),
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-                {
+                Err(error) if is_passing(&error) => {
                     break;
                 }
                 Err(error) => return Err(failure(format!("the interface is gone: {error}"))),

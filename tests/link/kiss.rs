@@ -29,7 +29,10 @@ fn a_burst_far_longer_than_the_queue_loses_nothing_and_noise_does_no_harm() {
     let stream = [&[0x55; 99_999][..], &csma, &kiss::encode(&[1; 1515])].concat();
     sender.write_all(&stream).unwrap();
     frames.iter().for_each(|frame| sender.write_all(&kiss::encode(frame)).unwrap());
-    drop(sender);
+    // One that has no more to say may still listen.
+    for socket in [&sender, &receiver] {
+        socket.shutdown(std::net::Shutdown::Write).unwrap();
+    }
 
     receiver.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
     let mut decoder = kiss::Decoder::default();
@@ -43,6 +46,7 @@ fn reticulum_moves_a_file() {
     let desk = Desk::new();
     let _boards = start(&desk, "board simulate --links sim");
     let _tncs = two_tncs(&desk, ["--pty near.tnc", "--pty far.tnc"]);
+    desk.refuses("board kiss --port sim/0 --pty near.tnc", "a link that is in use");
     for end in ["near", "far"] {
         std::fs::create_dir(desk.path(end)).unwrap();
         let interface = format!(

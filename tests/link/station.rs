@@ -23,7 +23,7 @@ impl Station {
         }
         command.args([env!("CARGO_BIN_EXE_sstdma"), "board"]).args(line.split(' '));
         let (running, first) =
-            Running::start(command.args(["--json", "--every", "1s", "--for", "300s"]));
+            Running::start(command.args(["--json", "--every", "1s", "--for", "400s"]));
         Self { running, place: serde_json::from_str(&first).unwrap() }
     }
 

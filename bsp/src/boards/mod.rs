@@ -71,7 +71,7 @@ impl BoardFile {
         let source = match BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(spec)) {
             Some((_, text)) => TomlFile::from_text(text),
             None if !path.exists() && path.extension().is_none() => {
-                let advice = nearest(spec, names.into_iter());
+                let advice = nearest(spec, names);
                 let cause =
                     format!("no such file, and not one of the boards {}{advice}", names.join(", "));
                 return Err(InputError::new(cause).in_file(path));

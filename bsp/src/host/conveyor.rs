@@ -13,6 +13,9 @@ const EXCHANGE_BYTES: u32 = 16;
 /// A link that has failed is soon noticed, so that it can be opened again.
 const PATIENCE: Duration = Duration::from_millis(500);
 
+/// What a host may need to see that a packet has left, and to bring the next.
+const REFILL_TIME: Duration = Duration::from_millis(10);
+
 /// A node, set up for a steady stream of packets.
 #[doc(hidden)]
 pub struct Conveyor {
@@ -24,6 +27,8 @@ pub struct Conveyor {
     can_take: bool,
     /// The packet that was given last is still on the board.
     owes_drop: bool,
+    /// The packet that was sent last was about full, so more is likely to wait.
+    is_backlogged: bool,
 }
 
 impl Board {
@@ -54,6 +59,7 @@ impl Conveyor {
             board,
             can_take: probe.verdict != Verdict::Malformed,
             owes_drop: false,
+            is_backlogged: false,
         })
     }
 
@@ -93,7 +99,13 @@ impl Conveyor {
         Ok(())
     }
 
-    /// The next packet received, and whether the outgoing queue is empty.
+    pub fn send(&mut self, priority: u8, payload: &[u8]) -> Result<(), BoardError> {
+        self.is_backlogged = 10 * payload.len() > 9 * self.packet_bytes;
+        self.board.send(priority, payload)
+    }
+
+    /// The next packet received, and whether it is time to send one. The outgoing queue is kept as short as
+    /// it can be, since nothing overtakes what waits there.
     pub fn take(&mut self) -> Result<(Option<Packet>, bool), BoardError> {
         let (board, drops_first) = (&mut self.board, self.owes_drop);
         let (packet, outgoing) = if self.can_take {
@@ -108,7 +120,8 @@ impl Conveyor {
             (board.peek()?, board.fetch(node::OUTGOING)?)
         };
         self.owes_drop = packet.is_some();
-        Ok((packet, outgoing == 0))
+        let needs_a_spare = self.is_backlogged && self.frame < self.slot + REFILL_TIME;
+        Ok((packet, outgoing <= needs_a_spare.into()))
     }
 }
 

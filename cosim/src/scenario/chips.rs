@@ -97,7 +97,7 @@ impl TryFrom<String> for RadioFault {
         let found = known.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name));
         found.map(|&(_, fault)| fault).ok_or_else(|| {
             let names = known.map(|(name, _)| name);
-            let advice = nearest(&name, names.into_iter());
+            let advice = nearest(&name, names);
             format!("{} is no fault{advice} (known here: {})", quoted(&name), names.join(", "))
         })
     }

@@ -1,10 +1,11 @@
 //! Opens the board, and opens it again after it has been unplugged.
 
 use super::fresh_seed;
+use crate::board::simulate::is_stale;
 use crate::board::{Connection, status};
 use crate::console;
 use crate::exit::Stop;
-use sstdma_bsp::{Board, Conveyor};
+use sstdma_bsp::{Board, BoardError, Conveyor};
 use sstdma_link::Radio;
 use std::path::Path;
 use std::time::Duration;
@@ -28,6 +29,14 @@ impl<'a> Attachment<'a> {
     }
 
     pub fn open(&mut self) -> Result<(Conveyor, Radio), Stop> {
+        if let Some(port) = self
+            .connection
+            .port
+            .as_ref()
+            .filter(|port| self.first.is_some() && is_stale(Path::new(port)))
+        {
+            return Err(BoardError::Unavailable(format!("the simulator of {port} has gone")).into());
+        }
         let (mut board, is_first) = (self.connection.open()?, self.first.is_none());
         board.require_node()?;
         self.keep_settings(&mut board)?;

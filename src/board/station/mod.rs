@@ -11,9 +11,10 @@ use report::Report;
 use sstdma_bsp::{BoardError, Conveyor};
 use sstdma_link::{Address, Frame, Link};
 use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
-/// An idle board is asked twice in a slot, within these bounds.
+/// An idle board is asked four times in a slot, within these bounds.
 const NAPS: [Duration; 2] = [Duration::from_micros(250), Duration::from_millis(2)];
 const REOPEN_INTERVAL: Duration = Duration::from_millis(250);
 
@@ -41,8 +42,13 @@ pub trait Upper {
         None
     }
 
-    /// The frames that no program was ready for.
+    /// The frames that a program missed, or that none was there for.
     fn undelivered(&self) -> u64;
+}
+
+/// The call may be tried again.
+pub fn is_passing(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
 }
 
 /// From the system's source of chance, which seeds the keys of hash tables.
@@ -64,7 +70,7 @@ fn convey(
             .for_each(|frame| upper.deliver(frame));
     }
     if let Some(packet) = wants_one.then(|| link.next_packet(now)).flatten() {
-        conveyor.board.send(packet.priority, &packet.bytes)?;
+        conveyor.send(packet.priority, &packet.bytes)?;
     }
     Ok(received.is_some())
 }
@@ -90,7 +96,7 @@ pub fn run(
         upper.feed(&mut link)?;
         match conveyor.as_mut().map(|it| (convey(it, &mut link, upper, now), it.slot)) {
             Some((Ok(true), _)) => {}
-            Some((Ok(false), slot)) => std::thread::sleep((slot / 2).clamp(NAPS[0], NAPS[1])),
+            Some((Ok(false), slot)) => std::thread::sleep((slot / 4).clamp(NAPS[0], NAPS[1])),
             Some((Err(error), _)) => {
                 conveyor = None;
                 attachment.lost(error.into());

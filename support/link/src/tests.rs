@@ -134,6 +134,19 @@ fn past_the_limit_of_repeats_the_loss_is_counted() {
 }
 
 #[test]
+fn nothing_arrives_twice_however_long_the_sender_is_unplugged() {
+    for rounds in [100, 239, 257, 399, 800] {
+        let mut air = Air::new(2, 61, 2);
+        air.send(0, 1, Traffic::RAW, b"once");
+        let packet = air.nodes[0].next_packet(air.now).unwrap().bytes;
+        assert_eq!(air.nodes[1].receive(&packet, None, air.now).len(), 1);
+        air.now += ROUND * rounds;
+        air.play(100);
+        assert!(air.take(1).is_empty(), "{rounds}");
+    }
+}
+
+#[test]
 fn small_frames_share_a_packet_and_a_broadcast_is_not_repeated() {
     let mut air = Air::new(3, 61, 3);
     (0..5).for_each(|byte| air.nodes[0].send(None, Traffic::RAW, &[byte; 6]));

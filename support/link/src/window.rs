@@ -10,6 +10,7 @@ pub(crate) const MOST_REPEATS: u8 = 12;
 struct Sent {
     piece: Piece,
     class: u8,
+    first_at: Duration,
     /// When it last went out, and as which of the window's transmissions.
     at: Duration,
     serial: u64,
@@ -48,7 +49,15 @@ impl Window {
     pub fn add(&mut self, piece: Piece, class: u8, at: Duration) -> usize {
         self.serial += 1;
         let serial = self.serial;
-        self.pieces.push_back(Sent { piece, class, at, serial, repeats: 0, is_held: false });
+        self.pieces.push_back(Sent {
+            piece,
+            class,
+            first_at: at,
+            at,
+            serial,
+            repeats: 0,
+            is_held: false,
+        });
         self.pieces.len() - 1
     }
 
@@ -59,6 +68,11 @@ impl Window {
             !sent.is_held && sent.serial < self.arrived || *at == 0 && now >= sent.at + timeout
         };
         self.pieces.iter().enumerate().find(is_due).map(|(at, sent)| (at, sent.class))
+    }
+
+    /// When the oldest piece first went out.
+    pub fn waits_since(&self) -> Option<Duration> {
+        self.pieces.front().map(|sent| sent.first_at)
     }
 
     pub fn is_spent(&self, at: usize) -> bool {

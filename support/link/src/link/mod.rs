@@ -19,9 +19,10 @@ const QUEUE_PACKETS: usize = 64;
 // Times, in rounds.
 /// Nothing more is sent to a neighbour that has missed six hellos.
 const SILENCE: u32 = 400;
+/// Shorter than an inbox remembers, or it would take a repeat for a new piece.
+const WINDOW_PATIENCE: u32 = 240;
 const INBOX_PATIENCE: u32 = 256;
 /// A window that is new must find an inbox that is new too, so this outlasts both together.
-
 const NEIGHBOUR_PATIENCE: u32 = 700;
 
 /// What the link needs to know of the MAC.
@@ -207,6 +208,10 @@ impl Link {
         let (round, mut gone) = (self.radio.round, Vec::new());
         for (&address, neighbour) in &mut self.neighbours {
             neighbour.forget_idle_inboxes(now, round * INBOX_PATIENCE);
+            if neighbour.window.waits_since().is_some_and(|at| now >= at + round * WINDOW_PATIENCE)
+            {
+                neighbour.give_up();
+            }
             let silence = now.saturating_sub(neighbour.heard_at);
             if silence >= round * SILENCE {
                 neighbour.give_up_all();

@@ -42,8 +42,8 @@ impl Draft {
 }
 
 impl Link {
-    /// The packet to send next, if there is anything to say. Ask only while the radio's queue is
-    /// empty, and then often: a packet that waits there can no longer take an acknowledgement along.
+    /// The packet to send next, if there is anything to say. Ask as late as the radio
+    /// allows: a packet that waits in its queue can no longer take an acknowledgement along.
     pub fn next_packet(&mut self, now: Duration) -> Option<Packet> {
         self.expire(now);
         let [may_greet, must_greet] = HELLO.map(|rounds| {
