@@ -100,7 +100,7 @@ impl OpenFlow {
             Packer::Xc7(tools) => tools.router_arguments(workspace),
             Packer::Lattice(_) => lattice::router_arguments(fpga, workspace.name),
         };
-        let mut best: f64 = 0.0;
+        let (mut best, mut too_short): (f64, Option<String>) = (0.0, None);
         for seed in 1..=PLACEMENTS {
             stage(&format!("placing and routing (nextpnr, seed {seed})"));
             let (frequency, seed) = (required.to_string(), seed.to_string());
@@ -118,20 +118,26 @@ impl OpenFlow {
                 )));
             }
             routed?;
-            best = best.max(routed_fmax(&log)?);
-            if let Some(source) = hold_violation(&read(&log)?) {
-                return Err(FlowError::Check(format!(
-                    "timing missed: a path from {source} is too short"
-                )));
-            } else if best >= required {
-                return Ok(best);
+            let fmax_mhz = routed_fmax(&log)?;
+            // The router does not lengthen a path that is too short, but another placement may.
+            (best, too_short) = (
+                best.max(fmax_mhz),
+                hold_violation(&read(&log)?)
+                    .map(String::from)
+                    .or(too_short.filter(|_| fmax_mhz < required)),
+            );
+            if fmax_mhz >= required && too_short.is_none() {
+                return Ok(fmax_mhz);
             } else if best < NEAR_MISS * required {
                 break;
             }
         }
         let log = log.display();
-        Err(FlowError::Check(format!(
-            "timing missed: {best} MHz of {required} MHz; {log} has the critical path"
-        )))
+        Err(FlowError::Check(match too_short {
+            Some(source) => format!("timing missed: a path from {source} is too short"),
+            None => {
+                format!("timing missed: {best} MHz of {required} MHz; {log} has the critical path")
+            }
+        }))
     }
 }

@@ -70,6 +70,15 @@ fn ip(kind: [u8; 2], packet: &[u8]) -> Option<(u8, u8, &[u8], &[u8])> {
     }
 }
 
+/// The sequence number and the length of a TCP segment's data, if it has any.
+pub(crate) fn tcp_data(frame: &[u8]) -> Option<(u32, usize)> {
+    let (header, packet) = frame.split_at_checked(HEADER_BYTES)?;
+    let (_, protocol, _, segment) = ip(*header.last_chunk()?, packet)?;
+    let data = segment.get(4 * usize::from(segment.get(12)? >> 4)..)?;
+    let number = u32::from_be_bytes(*segment[4..].first_chunk()?);
+    (protocol == TCP && !data.is_empty()).then_some((number, data.len()))
+}
+
 /// The classes are those of RFC 4594, in the four groups that Wi-Fi has too.
 pub(crate) fn classify(frame: &[u8]) -> Traffic {
     let (header, packet) = frame.split_at(HEADER_BYTES.min(frame.len()));

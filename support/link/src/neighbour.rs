@@ -17,7 +17,7 @@ pub struct Counts {
     pub repeated: u64,
     /// Frames that were given up unacknowledged. Some may have arrived.
     pub lost: u64,
-    /// Frames that found the queue full, or were too long.
+    /// Frames that found the queue full, were in it already, or were too long.
     pub dropped: u64,
     /// Frames that have come from it.
     pub received: u64,

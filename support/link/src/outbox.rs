@@ -1,5 +1,6 @@
 //! The frames that wait for one receiver, and how they are cut into pieces.
 
+use crate::ethernet::tcp_data;
 use crate::inbox::seal;
 use crate::wire::Piece;
 
@@ -24,6 +25,7 @@ impl Traffic {
 
 struct Waiting {
     traffic: Traffic,
+    segment: Option<(u32, usize)>,
     /// The value of `served` at which it would end, if its flow had the air to itself.
     turn: u64,
     bytes: Vec<u8>,
@@ -49,14 +51,27 @@ impl Outbox {
         self.waiting.len() < MOST_FRAMES && self.bytes(|_| true) + bytes <= most_bytes
     }
 
-    /// Gives the number of frames dropped for it: the newest of the flow that has most waiting.
+    /// Gives the number of frames dropped for it: the furthest of the flow that has most waiting.
     pub fn push(&mut self, traffic: Traffic, frame: &[u8], most_bytes: usize) -> u64 {
         let (bytes, mut dropped) = (seal(frame, traffic.is_ethernet), 0);
+        let segment = tcp_data(frame).filter(|_| traffic.is_ethernet);
+        // TCP takes a slow link for a lossy one, and repeats what is still here.
+        let is_the_same = |other: &Waiting| (other.traffic, other.segment) == (traffic, segment);
+        if segment.is_some() && self.waiting.iter().chain(&self.cutting).any(is_the_same) {
+            return 1;
+        }
         let before = self.waiting.iter().rfind(|frame| frame.traffic == traffic);
         let turn = before.map_or(0, |frame| frame.turn).max(self.served) + bytes.len() as u64;
-        self.waiting.push(Waiting { traffic, turn, bytes, taken: 0 });
+        self.waiting.push(Waiting { traffic, segment, turn, bytes, taken: 0 });
         while self.waiting.len() > MOST_FRAMES || self.bytes(|_| true) > most_bytes {
-            let weight = |&at: &usize| self.bytes(|it| it.traffic == self.waiting[at].traffic);
+            let weight = |&at: &usize| {
+                // What TCP repeats fills a gap, which holds up all that follows.
+                let ahead = self.waiting[at]
+                    .segment
+                    .zip(segment)
+                    .map(|(it, new)| it.0.wrapping_sub(new.0).cast_signed());
+                (self.bytes(|it| it.traffic == self.waiting[at].traffic), ahead)
+            };
             self.waiting.remove((0..self.waiting.len()).max_by_key(weight).unwrap_or(0));
             dropped += 1;
         }
@@ -65,17 +80,18 @@ impl Outbox {
 
     /// Where the frame waits that is to begin with the next piece, if one is.
     fn beginner(&self) -> Option<usize> {
-        let order = |(_, frame): &(usize, &Waiting)| (frame.traffic.class, frame.turn);
-        let (at, best) = self.waiting.iter().enumerate().min_by_key(order)?;
-        let may_begin = match &self.cutting[..] {
+        let may_begin = |(at, frame): &(usize, &Waiting)| match &self.cutting[..] {
             [] => true,
-            [Waiting { traffic, .. }] if traffic.class == best.traffic.class => {
-                *traffic != best.traffic && best.bytes.len() <= SHORT_BYTES.min(self.allowance)
+            [Waiting { traffic, .. }] if traffic.class == frame.traffic.class => {
+                *traffic != frame.traffic
+                    && frame.bytes.len() <= SHORT_BYTES.min(self.allowance)
+                    && self.waiting[..*at].iter().all(|earlier| earlier.traffic != frame.traffic)
             }
-            [Waiting { traffic, .. }] => best.traffic.class < traffic.class,
+            [Waiting { traffic, .. }] => frame.traffic.class < traffic.class,
             _ => false,
         };
-        may_begin.then_some(at)
+        let candidates = self.waiting.iter().enumerate().filter(may_begin);
+        candidates.min_by_key(|(_, frame)| (frame.traffic.class, frame.turn)).map(|(at, _)| at)
     }
 
     /// That of the next piece.

@@ -160,7 +160,7 @@ fn a_bulk_transfer_fills_the_slot_and_does_not_bury_a_short_frame() {
     for (packet_bytes, least_share) in [(61, 0.84), (254, 0.94)] {
         let mut air = Air::new(2, packet_bytes, 4);
         for round in 0..2000 {
-            air.send(0, 1, BULK, &[0; MOST_FRAME_BYTES]);
+            air.send(0, 1, Traffic { flow: 1 + round as u32 % 2, ..BULK }, &[0; MOST_FRAME_BYTES]);
             if round % 50 == 0 {
                 air.send(0, 1, Traffic::RAW, &[1; 40]);
             }
@@ -361,6 +361,17 @@ fn dscp_gives_the_class_and_tcp_ports_the_flow() {
     }
     assert_ne!(packet([8, 0, 0x45, 0], 1), packet([8, 0, 0x45, 0], 2));
     assert_eq!([packet([8, 6, 0, 0], 0).class, classify(&[1]).class], [0, 2]);
+}
+
+#[test]
+fn a_tcp_segment_that_still_waits_is_not_queued_again_but_an_ack_is() {
+    let mut air = Air::new(2, 61, 12);
+    for (number, data, dropped) in [(1, 9, 0), (1, 9, 1), (2, 9, 1), (3, 0, 1), (3, 0, 1)] {
+        let headers = [&[8, 0, 0x45][..], &[6; 19], &[number; 12], &[0x50; 8]].concat();
+        let frame = ethernet(1, 0, &[headers, vec![0; data]].concat());
+        Switch::default().send(&mut air.nodes[0], &frame);
+        assert_eq!(air.nodes[0].totals().dropped, dropped);
+    }
 }
 
 #[test]
