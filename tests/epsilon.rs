@@ -106,7 +106,7 @@ fn cosim_and_bitstream_derive_the_same_slot() {
     for setting in ["period_clocks", "data_clocks", "guard_clocks"] {
         assert_eq!(run["settings"][setting], budget[setting]);
         let (_, register) = verilog
-            .split_once(&format!("module sstdma_top__node__mac__bank__{setting}__stored("))
+            .split_once(&format!("module sstdma_top__node__mac__mac__bank__{setting}__stored("))
             .unwrap();
         let power_up = format!("power_up = 24'h{:x};", budget[setting].as_u64().unwrap());
         assert!(register.split("endmodule").next().unwrap().contains(&power_up), "{setting}");
