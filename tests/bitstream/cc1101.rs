@@ -103,7 +103,10 @@ fn the_ulx3s_builds_and_its_netlist_passes_packets_through_the_chips_model() {
 
         for port in ["./0", "./1"] {
             let status = await_status(&desk, port, |it| {
-                it["air"]["alignment"] == "aligned" && it["slot"].is_number()
+                it["air"]["alignment"] == "aligned"
+                    && it["slot"].is_number()
+                    && it["occupancy"] == serde_json::json!([true, true])
+                    && it["outgoing"] == 0
             });
             assert!(
                 status["cc1101"]["frequency_hz"] == 868_300_000 && status["cc1101"]["faults"] == 0,
@@ -112,9 +115,12 @@ fn the_ulx3s_builds_and_its_netlist_passes_packets_through_the_chips_model() {
         }
         let mut board =
             sstdma_bsp::Board::open_serial(desk.path("1").to_str().unwrap(), 115_200).unwrap();
+        // The packet that waited went out before the two had found each other, so it may have been lost.
+        board.discard().unwrap();
+        desk.run("board send --port ./0 hello").exits(0);
         let mut next_packet = || {
             let packet = std::iter::repeat_with(|| board.peek().unwrap())
-                .take(200_000)
+                .take(30_000)
                 .flatten()
                 .next()
                 .unwrap();

@@ -90,6 +90,7 @@ fn three_boards_with_no_pulse_wire_keep_the_time_of_the_fastest() {
 }
 
 #[test]
+#[ignore = "it takes minutes, and `install` builds a smaller testbed"]
 fn the_testbed_closes_timing() {
     let result = Desk::new().json("bitstream --design testbed --out out");
     assert!(result["fmax_mhz"].as_f64().unwrap() >= 100.0);
