@@ -24,10 +24,11 @@ shellcheck scripts/*.sh examples/*.sh .ci/run
 logs=$(mktemp -d)
 trap 'rm -r "$logs"' EXIT
 running=()
-for name in bitstream install; do
-  cargo test "${everything[@]}" --test "$name" >"$logs/$name" 2>&1 &
-  running+=($!)
-done
+cargo test "${everything[@]}" --test bitstream >"$logs/bitstream" 2>&1 &
+running+=($!)
+# Nothing in this one keeps time, so it can take what the others leave.
+nice cargo test "${everything[@]}" --test install >"$logs/install" 2>&1 &
+running+=($!)
 status=0
 cargo test "${everything[@]}" --no-fail-fast || status=$?
 for job in "${running[@]}"; do
