@@ -76,14 +76,16 @@ pub fn warn(plan: &Plan, knows_graph: bool) {
     console::warn(plan.crowding_warning().filter(|_| knows_graph).as_slice());
 }
 
-/// For what has only the bare core.
-pub fn refuse_mesh(scenario: &Scenario, cause: &str, instead: &str) -> Result<(), Stop> {
+/// The testbed has only the bare core.
+fn refuse_mesh(scenario: &Scenario) -> Result<(), Stop> {
     if !scenario.has_mesh() {
         return Ok(());
     }
     let (key, flag) =
         if scenario.syncs_by_air() { ("mac.sync", "--sync air") } else { ("mac.echo", "--echo") };
-    Err(scenario.error(key, format!("{cause}, which {flag} needs: use {instead}")).into())
+    Err(scenario
+        .error(key, format!("the testbed has no mesh, which {flag} needs: use design `node`"))
+        .into())
 }
 
 pub fn uart(scenario: &Scenario) -> Host {
@@ -156,7 +158,7 @@ pub fn testbed_plan(
     nodes: Option<usize>,
     clock_hz: u32,
 ) -> Result<Plan, Stop> {
-    refuse_mesh(scenario, "the testbed has no mesh", "design `node`")?;
+    refuse_mesh(scenario)?;
     let defaults =
         BoardDefaults { nodes: nodes.unwrap_or(TESTBED.nodes), ..at_clock(TESTBED, clock_hz) };
     let plan = scenario.clone().for_board(&defaults)?.plan()?;

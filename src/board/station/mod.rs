@@ -113,15 +113,13 @@ pub fn run(
             },
         }
         if now.saturating_sub(shown_at) >= flags.every {
-            let report = Report::new(&link, upper, &attachment);
-            let text = if json { format!("{}\n", report.json) } else { report.text };
+            let text = Report::new(&link, upper, &attachment).shown(json);
             if text != shown {
                 exit::stream(&text)?;
             }
             (shown, shown_at) = (text, now);
         }
     }
-    let report = Report::new(&link, upper, &attachment);
-    exit::stream(if json { format!("{}\n", report.json) } else { report.text })?;
+    exit::stream(Report::new(&link, upper, &attachment).shown(json))?;
     Ok(Answer::streamed())
 }

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use sstdma_link::{Counts, Link};
 
 pub struct Report {
-    pub text: String,
-    pub json: Value,
+    text: String,
+    json: Value,
 }
 
 fn row(name: String, counts: Counts, rssi_dbm: Option<i32>) -> Vec<String> {
@@ -18,6 +18,10 @@ fn row(name: String, counts: Counts, rssi_dbm: Option<i32>) -> Vec<String> {
 }
 
 impl Report {
+    pub fn shown(self, json: bool) -> String {
+        if json { format!("{}\n", self.json) } else { self.text }
+    }
+
     pub fn new(link: &Link, upper: &impl Upper, board: &Attachment) -> Self {
         let rssi = if link.neighbours().any(|(.., rssi)| rssi.is_some()) { "RSSI" } else { "" };
         let heads =
